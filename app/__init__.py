@@ -1,0 +1,1 @@
+"""Vastus: a knee rehabilitation session server."""

@@ -1,0 +1,1 @@
+"""REST, websocket and FHIR routes: a file per resource."""

@@ -1,0 +1,1 @@
+"""Signal processing. No I/O and no clock."""

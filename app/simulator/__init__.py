@@ -1,0 +1,1 @@
+"""A device with EMG and a CPM machine, at byte level."""

@@ -1,0 +1,1 @@
+"""Programs, session and CPM state machines, control modes. No I/O and no clock."""

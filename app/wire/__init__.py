@@ -1,0 +1,1 @@
+"""Serial and websocket codecs. No I/O and no clock."""
