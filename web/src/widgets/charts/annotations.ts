@@ -1,0 +1,37 @@
+import uPlot from "uplot";
+import { themeColour } from "../theme";
+
+/** A stretch of the time axis, such as a round. Without `to` it is a moment, such as a marker. */
+export interface Span {
+  from: number;
+  to?: number;
+  label?: string;
+}
+
+/** A painter of spans behind the curves, in the theme's present colours, for uPlot's `drawClear` hook. */
+export function spanPainter(): (plot: uPlot, spans: readonly Span[]) => void {
+  const [shade, line, ink] = ["page", "line-strong", "muted"].map(themeColour) as [string, string, string];
+  return (plot, spans) => {
+    const { ctx, bbox } = plot;
+    const ratio = uPlot.pxRatio;
+    const position = (time: number) => Math.round(plot.valToPos(time, "x", true));
+    ctx.save();
+    ctx.beginPath();
+    ctx.rect(bbox.left, 0, bbox.width, bbox.top + bbox.height);
+    ctx.clip();
+    ctx.font = `600 ${11 * ratio}px "Inter Variable", system-ui, sans-serif`;
+    ctx.textAlign = "left";
+    ctx.textBaseline = "top";
+    for (const { from, to, label } of spans) {
+      const left = Math.max(position(from), to === undefined ? -Infinity : bbox.left);
+      const width = to === undefined ? ratio : position(to) - left - 2 * ratio;
+      if (width <= 0) continue;
+      ctx.fillStyle = to === undefined ? line : shade;
+      ctx.fillRect(left, bbox.top, width, bbox.height);
+      if (!label || (to !== undefined && ctx.measureText(label).width + 8 * ratio > width)) continue;
+      ctx.fillStyle = ink;
+      ctx.fillText(label, left + 5 * ratio, bbox.top + (to === undefined ? 18 : 4) * ratio);
+    }
+    ctx.restore();
+  };
+}
