@@ -55,9 +55,13 @@ class Resume(BaseModel):
 
 
 class Resumed(BaseModel):
-    """Bridge to server: the blocks after this message answer the `Resume`, in order."""
+    """Bridge to server, once for every `Resume`: the blocks after this message answer it, in order.
+
+    Samples before `backlog_until` had already been taken. No session starts until they have arrived.
+    """
 
     type: Literal["resumed"] = "resumed"
+    backlog_until: SampleNumber | None = None
 
 
 class Stored(BaseModel):
