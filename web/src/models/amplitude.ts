@@ -41,3 +41,8 @@ export function amplitudeScale(unit: string | null | undefined, largest?: number
 export function formatAmplitude(value: number | null | undefined, unit: string | null | undefined): string {
   return amplitudeScale(unit, value).text(value);
 }
+
+/** About the level of a weak contraction, in `unit`: the least that a live scale should span. 0 if unknown. */
+export function weakEffort(unit: string | null | undefined): number {
+  return unit && Object.hasOwn(MICROVOLTS, unit) ? 50 / (MICROVOLTS[unit] as number) : 0;
+}

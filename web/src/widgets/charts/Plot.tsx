@@ -21,6 +21,8 @@ export function axis(own: uPlot.Axis = {}): uPlot.Axis {
   };
 }
 
+export const tickText = (value: number) => String(Number(value.toPrecision(9))).replace("-", "−");
+
 interface PlotProps {
   /** What the chart shows, for those who cannot see it. */
   label: string;

@@ -5,7 +5,7 @@ import { type Range, reduceToColumns, type Values } from "@/models/reduce";
 import { Key } from "../Badge";
 import { themeColour } from "../theme";
 import { type Span, spanPainter } from "./annotations";
-import { axis, Plot, type PlotOptions } from "./Plot";
+import { axis, Plot, type PlotOptions, tickText } from "./Plot";
 import styles from "./Plot.module.css";
 
 export interface Curve {
@@ -34,8 +34,6 @@ interface TimeChartProps {
   group?: string;
   height?: number;
 }
-
-const tick = (value: number) => String(Number(value.toPrecision(9))).replace("-", "−");
 
 /** Curves over time, of any length: what is in view is reduced to the extremes of each pixel column. */
 export function TimeChart(props: TimeChartProps) {
@@ -83,9 +81,9 @@ export function TimeChart(props: TimeChartProps) {
           size: 28,
           space: 80,
           grid: { show: false },
-          values: (_, at) => at.map((s) => `${tick(s)} s`),
+          values: (_, at) => at.map((s) => `${tickText(s)} s`),
         }),
-        axis({ size: 56, space: 28, values: (_, at) => at.map((value) => tick(value * factor)) }),
+        axis({ size: 56, space: 28, values: (_, at) => at.map((value) => tickText(value * factor)) }),
       ],
       cursor: {
         y: false,

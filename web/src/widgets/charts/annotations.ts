@@ -35,3 +35,14 @@ export function spanPainter(): (plot: uPlot, spans: readonly Span[]) => void {
     ctx.restore();
   };
 }
+
+/** A dashed line across the plot at one value. */
+export function paintLevel(plot: uPlot, value: number, colour: string): void {
+  const { ctx, bbox } = plot;
+  const [y, ratio] = [Math.round(plot.valToPos(value, "y", true)), uPlot.pxRatio];
+  ctx.save();
+  ctx.fillStyle = colour;
+  for (let x = 0; x + 6 * ratio < bbox.width; x += 11 * ratio)
+    ctx.fillRect(bbox.left + x, y, 6 * ratio, 1.5 * ratio);
+  ctx.restore();
+}
