@@ -1,0 +1,70 @@
+"""Reads text of any length from the top down, holding one block of it at a time."""
+
+import re
+from collections.abc import Iterator
+from typing import TextIO
+
+from app.errors import TooLarge
+from app.recordings.limits import MAX_LINE_CHARACTERS
+
+BLOCK_CHARACTERS = 1 << 19
+
+
+class Cursor:
+    """The stream must give every line ending as a line feed."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self.line = 1
+        """The number of the next line, for messages."""
+        self._stream = stream
+        self._buffer = ""
+        self._at = 0
+
+    def peek(self, count: int) -> list[str]:
+        """The next lines, without moving on. Fewer at the end of the text."""
+        lines: list[str] = []
+        ahead = 0
+        while len(lines) < count:
+            start = self._at + ahead
+            if start >= len(self._buffer):
+                if ahead > 8 * BLOCK_CHARACTERS or not self._read_more():
+                    break
+                continue
+            end = self._buffer.find("\n", start)
+            end = len(self._buffer) if end < 0 else end
+            lines.append(self._buffer[start:end])
+            ahead = end + 1 - self._at
+        return lines
+
+    def take(self, count: int) -> list[str]:
+        lines = self.peek(count)
+        self._at = min(self._at + sum(len(line) + 1 for line in lines), len(self._buffer))
+        self.line += len(lines)
+        return lines
+
+    def blocks(self, until: re.Pattern[str] | None = None) -> Iterator[tuple[int, str]]:
+        """Runs of whole lines with the number of their first, up to the line in which `until` is found."""
+        while self._at < len(self._buffer) or self._read_more():
+            found = until.search(self._buffer, self._at) if until else None
+            end = len(self._buffer)
+            if found:
+                end = max(self._buffer.rfind("\n", self._at, found.end() - 1) + 1, self._at)
+            block, first_line = self._buffer[self._at : end], self.line
+            self._at = end
+            self.line += block.count("\n")
+            if block:
+                yield first_line, block
+            if found:
+                return
+
+    def _read_more(self) -> bool:
+        text = self._stream.read(BLOCK_CHARACTERS)
+        rest = self._stream.readline(MAX_LINE_CHARACTERS)
+        if len(rest) == MAX_LINE_CHARACTERS:
+            raise TooLarge(
+                f"It has a line of over {MAX_LINE_CHARACTERS:,} characters. "
+                "Save it with a row for each sample."
+            )
+        more = (text + rest).replace("\0", "").replace("\x1a", "").replace("\ufeff", "")
+        self._buffer, self._at = self._buffer[self._at :] + more, 0
+        return bool(text)
