@@ -3,11 +3,28 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
 import typer
 
 from app.recordings.options import AngleConvention, DecimalMark, ReadOptions, Side, TimeUnit
+
+FilesArgument = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="FILE", help="A recording. If it has a file for each channel, all of them or their folder."
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+PlotOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")]
+RoundsOption = Annotated[int, typer.Option(help="How many rounds the program has.")]
+RoundSecondsOption = Annotated[float, typer.Option(help="The length of a round.")]
+WindowOption = Annotated[
+    int | None, typer.Option(help="The length of the RMS window. By default, one second.")
+]
+FilterOption = Annotated[Literal["none", "bandpass"], typer.Option(help="The band-pass is 20 to 450 Hz.")]
+NotchOption = Annotated[int | None, typer.Option(metavar="50|60", help="Remove mains hum of this frequency.")]
 
 # The field of ReadOptions: its type, option, placeholder and help.
 OPTIONS: dict[str, tuple[Any, str, str | None, str]] = {

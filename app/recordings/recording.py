@@ -60,7 +60,12 @@ class Recording:
 
 def told_apart(channels: Iterable[Channel]) -> tuple[Channel, ...]:
     """Gives channels that share a name their description, and failing that their number."""
-    named = list(channels)
+    named = [
+        replace(
+            c, name=printable(c.name), description=printable(c.description), unit=c.unit and printable(c.unit)
+        )
+        for c in channels
+    ]
     uses = Counter(channel.name for channel in named)
     named = [
         replace(c, name=f"{c.description}: {c.name}") if uses[c.name] > 1 and c.description else c
@@ -70,6 +75,11 @@ def told_apart(channels: Iterable[Channel]) -> tuple[Channel, ...]:
     return tuple(
         replace(c, name=f"{c.name} #{number}") if uses[c.name] > 1 else c for number, c in enumerate(named, 1)
     )
+
+
+def printable(text: str) -> str:
+    """One short line with no control characters, so that it is safe in a terminal."""
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text[:200]).split())
 
 
 def without_padding(values: Samples) -> Samples:
