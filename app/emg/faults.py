@@ -1,0 +1,215 @@
+"""Finds what is wrong with a stretch of raw EMG. The limits are ours; docs/measures.md lists them.
+
+Limits are shares of the signal's own power, so they hold in any unit. A resting muscle has almost no power,
+and harmless traces of hum or drift would exceed any share of it. So interference must also reach an
+absolute level where the unit is a voltage, and `at_rest` widens the limits for a leg that may be resting.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from app.emg.inputs import Processing, Rails, Samples, Source
+from app.emg.result import WarningCode
+from app.emg.series import frames, present, quantile, runs
+from app.emg.units import to_microvolts
+
+FLAT_S = 0.2
+FLAT_ENVELOPE_S = 1.5  # a coarse converter can hold one value for a while behind a resting sensor
+CLIPPED_S = 0.005
+STUCK_S = 0.02
+HARMLESS_UV = 10.0
+HARMLESS_MOTION_UV = 30.0
+FRAME_S = 0.05
+FRAMES_PER_SEGMENT = 10  # half a second holds whole cycles of both 50 and 60 Hz
+LEAST_RATE_HZ = 200  # below it, aliasing moves EMG into the bands of drift and hum
+MAINS_HZ = (50, 60)
+_HARMONICS = 3
+_NEIGHBOURS_HZ = (-6, -4, 4, 6)
+
+
+@dataclass(frozen=True)
+class Fault:
+    """`distorts` says that amplitudes cannot be trusted. `mains_hz` is set for hum."""
+
+    code: WarningCode
+    distorts: bool = True
+    mains_hz: int | None = None
+
+
+@dataclass(frozen=True)
+class _Limits:
+    offset_to_sd: float
+    hum_share: float
+    drift_to_emg_power: float
+    jolt_to_usual_power: float
+    missing_share: float
+
+
+_EXERCISE = _Limits(0.5, 0.15, 0.25, 50, 0.0)
+_AT_REST = _Limits(3.0, 0.6, 9.0, 400, 0.01)
+_DISTORTING_HUM_SHARE = 0.5
+_DISTORTING_MISSING_SHARE = 0.2
+
+
+def channel_faults(
+    samples: Samples, source: Source, rails: Rails | None, processing: Processing, *, at_rest: bool = False
+) -> list[Fault]:
+    """The faults of one channel, unfiltered, in which NaN is missing. What the filter cures is left out."""
+    limits = _AT_REST if at_rest else _EXERCISE
+    values = present(samples)
+    missing = len(samples) - len(values)
+    faults = []
+    if len(values) > 1:
+        with np.errstate(all="ignore"):
+            faults += _stuck(values, source, rails)
+            if not source.envelope:
+                interference = _interference(samples, values, source, processing, limits)
+                # The step into and out of a stuck stretch is not a movement.
+                faults += [fault for fault in interference if not faults or fault.code != "motion_artefact"]
+    if missing > limits.missing_share * len(samples):
+        faults.append(Fault("missing_samples", missing > _DISTORTING_MISSING_SHARE * len(samples)))
+    return faults
+
+
+def identical(vl: Samples, vm: Samples) -> bool:
+    """Whether both channels carry one signal: their difference has under 0.1% of its power."""
+    difference = present(vl - vm)
+    if len(difference) < 20:
+        return False
+    with np.errstate(all="ignore"):
+        vl = present(vl)
+        return bool(_variance(difference) < 1e-3 * _variance(vl) and vl.min() < vl.max())
+
+
+def _variance(values: Samples) -> float:
+    centred = values - values.sum() / len(values)
+    return float(centred @ centred / len(values))
+
+
+def _stuck(values: Samples, source: Source, rails: Rails | None) -> Iterator[Fault]:
+    """Flat and clipped stretches. A value held at a limit is clipping; zero or any other value is flat."""
+    low, high = float(values.min()), float(values.max())
+    limits = [high] if source.envelope else [low, high]  # an envelope rests on its lower rail
+    least = max(3, source.samples_in(CLIPPED_S))
+    if rails:
+        margin = 0.001 * abs(rails[1] - rails[0])
+        railed = (values >= max(rails) - margin) | (not source.envelope and values <= min(rails) + margin)
+        clipping = np.count_nonzero(railed) >= least
+        limits = [limit for limit in limits if not min(rails) + margin < limit < max(rails) - margin]
+    else:
+        clipping = False
+    if low < high and not clipping:
+        # An amplifier can saturate short of the converter's rails.
+        limits = [high] if source.envelope else [low, high]
+        clipping = any(_piles_up(values, limit, low + high - limit, source) for limit in limits if limit)
+
+    repeats = values[1:] == values[:-1]
+    flat = max(10, source.samples_in(FLAT_ENVELOPE_S if source.envelope else FLAT_S))
+    if np.count_nonzero(repeats) >= flat - 1:
+        starts, stops = runs(repeats)
+        held = values[starts[stops - starts >= flat - 1]]
+        if any(not (clipping and value and value in limits) for value in set(held.tolist())):
+            yield Fault("flat")
+    if clipping:
+        yield Fault("clipping")
+
+
+def _piles_up(values: Samples, limit: float, opposite: float, source: Source) -> bool:
+    """Whether samples gather at the extreme `limit` as a free signal's do not."""
+    at_limit = values == limit
+    count = np.count_nonzero(at_limit)
+    if count < max(8, source.samples_in(CLIPPED_S)):
+        return False
+    starts, stops = runs(at_limit)
+    longest = (stops - starts).max()
+    depth = (limit - values[~at_limit]) / (limit - opposite)
+    # A test tone and the last bits of a quiet converter also repeat their extremes, among few levels.
+    if longest >= max(8, source.samples_in(FLAT_S if source.envelope else STUCK_S)):
+        return len(np.unique(depth)) >= 8 or bool(depth.min() > 0.9 and depth.min() < 1)
+    near = depth[depth < 0.15]
+    return bool(
+        longest > 1 and 2 * count > np.count_nonzero(near < 0.05) and len(np.unique(near.round(3))) >= 8
+    )
+
+
+def _interference(
+    samples: Samples, values: Samples, source: Source, processing: Processing, limits: _Limits
+) -> Iterator[Fault]:
+    microvolt = 1 / (to_microvolts(source.unit) or np.inf)
+    length = source.samples_in(FRAME_S)
+    if len(values) < 4 * length:
+        return
+    offset = quantile(frames(values, length).sum(axis=1), 0.5) / length if length > 9 else values.mean()
+    centred = samples - offset
+    if len(values) < len(samples):
+        centred[np.isnan(centred)] = 0.0
+    power = centred @ centred / len(values)
+    harmless = HARMLESS_UV * microvolt
+    if (
+        processing.filter == "none"
+        and power
+        and abs(offset) > max(limits.offset_to_sd * power**0.5, harmless)
+    ):
+        yield Fault("dc_offset")
+    if source.sample_rate_hz < LEAST_RATE_HZ:
+        return
+    yield from _hum(centred, power, harmless**2, source.sample_rate_hz, processing.notch_hz, limits)
+    if _moved(frames(centred, length), (HARMLESS_MOTION_UV * microvolt) ** 2, processing, limits):
+        yield Fault("motion_artefact")
+
+
+def _hum(
+    centred: Samples, power: float, harmless: float, rate_hz: float, notch_hz: int | None, limits: _Limits
+) -> Iterator[Fault]:
+    """Hum is steady and narrow: it is in most segments, and stands out from the frequencies beside it."""
+    waves = _waves(rate_hz)
+    segments = frames(centred, len(waves))
+    if len(segments) < 2:
+        return
+    parts = np.square(segments @ waves)
+    usual = np.sort(parts[:, ::2] + parts[:, 1::2], axis=0)[(len(segments) - 1) // 2]
+    for mains_hz, lines in zip(MAINS_HZ, usual.reshape(len(MAINS_HZ), -1).tolist(), strict=True):
+        cured = lines[0] if mains_hz == notch_hz else 0.0
+        hum, total = sum(lines[:_HARMONICS]) - cured, power - cured
+        beside = sum(lines[_HARMONICS:]) / len(_NEIGHBOURS_HZ)
+        if hum > max(limits.hum_share * total, harmless, 1e-3 * power) and lines[0] > max(
+            10 * beside, hum / 20
+        ):
+            yield Fault("mains_hum", hum > _DISTORTING_HUM_SHARE * total, mains_hz)
+            return
+
+
+@lru_cache(maxsize=16)
+def _waves(rate_hz: float) -> Samples:
+    """A cosine and a sine per frequency, shaped (segment, waves), so that squared products are powers."""
+    hertz = np.array(
+        [
+            [mains * (order + 1) for order in range(_HARMONICS)] + [mains + step for step in _NEIGHBOURS_HZ]
+            for mains in MAINS_HZ
+        ]
+    ).ravel()
+    length = round(FRAME_S * FRAMES_PER_SEGMENT * rate_hz)
+    waves = np.exp(2j * np.pi * np.outer(np.arange(length) / rate_hz, hertz)) * (hertz < rate_hz / 2)
+    return np.asarray(waves.view(np.float64) * 2**0.5 / length)
+
+
+def _moved(framed: Samples, harmless: float, processing: Processing, limits: _Limits) -> bool:
+    """A swing of the baseline that rivals the strongest EMG, or a jolt far shorter than a contraction."""
+    if len(framed) < FRAMES_PER_SEGMENT:
+        return False
+    power = np.einsum("ij,ij->i", framed, framed) / framed.shape[1]
+    slow = np.square(framed.sum(axis=1) / framed.shape[1])
+    segment = np.full(FRAMES_PER_SEGMENT, 1 / FRAMES_PER_SEGMENT)
+    drift, emg = np.convolve(slow, segment, "valid"), np.convolve(power - slow, segment, "valid")
+    if processing.filter == "bandpass":
+        drift /= 25  # only the edges of a swing get through
+    if (drift > np.maximum(emg, max(limits.drift_to_emg_power * emg.max(), harmless))).any():
+        return True
+    # At either end, a contraction that is cut off would look like a jolt.
+    brief = 4
+    jolt = power[brief + 1 : -brief - 1].max(initial=0.0)
+    usual = np.partition(power, -brief - 1)[-brief - 1]
+    return bool(jolt > max(limits.jolt_to_usual_power * usual, 100 * harmless))

@@ -1,0 +1,56 @@
+"""Reductions of a series in which NaN means missing. None of them warns."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.emg.inputs import Samples
+from app.emg.result import known
+
+Indices = NDArray[np.intp]
+
+
+def present(values: Samples) -> Samples:
+    """The values that are not missing. Not a copy if none is."""
+    missing = np.isnan(values)
+    return values[~missing] if missing.any() else values
+
+
+def largest(values: Samples) -> float | None:
+    return known(np.fmax.reduce(values)) if len(values) else None
+
+
+def average(values: Samples) -> float | None:
+    values = present(values)
+    return known(values.mean()) if len(values) else None
+
+
+def quantile(values: Samples, share: float) -> float:
+    """The nearest value at or below that rank. `values` must not be empty or hold NaN."""
+    rank = int(share * (len(values) - 1))
+    return float(np.partition(values, rank)[rank])
+
+
+def frames(values: Samples, length: int) -> Samples:
+    """Whole frames side by side, shaped (frames, length). The remainder is left out."""
+    return values[: len(values) // length * length].reshape(-1, length)
+
+
+def runs(mask: NDArray[np.bool_]) -> tuple[Indices, Indices]:
+    """The start and stop of each run of true values."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def smoothed(values: Samples, length: int) -> Samples:
+    """The centred moving mean. The first and last values stand in for those beyond the ends."""
+    before = length // 2
+    padded = np.concatenate((values[:1].repeat(before), values, values[-1:].repeat(length - 1 - before)))
+    return np.convolve(padded, np.full(length, 1 / length), "valid")
+
+
+def bridged(values: Samples) -> Samples:
+    """The values with each gap crossed by a straight line. At least one must be present."""
+    missing = np.isnan(values)
+    if not missing.any():
+        return values
+    return np.interp(np.arange(len(values)), np.flatnonzero(~missing), values[~missing])
