@@ -1,0 +1,81 @@
+"""`vastus bridge`: connects a station's device to the server."""
+
+import logging
+import signal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.cli import bridge_options as options
+from app.errors import VastusError
+
+command = typer.Typer(add_completion=False)
+
+
+@command.command()
+def bridge(
+    server: Annotated[str, typer.Option(metavar="URL", envvar="VASTUS_SERVER", help="The server's address.")],
+    device: Annotated[str, typer.Option("--device", metavar="DEVICE", help=options.DEVICE_HELP)],
+    token: Annotated[
+        str | None,
+        typer.Option("--token", metavar="TOKEN", envvar="VASTUS_TOKEN", help="The station's token."),
+    ] = None,
+    token_file: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", envvar="VASTUS_TOKEN_FILE", help="Read the token from here instead."),
+    ] = None,
+    ca_file: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", envvar="VASTUS_CA_FILE", help="Trust this authority's certificate (PEM)."
+        ),
+    ] = None,
+    cpm_device: Annotated[
+        str | None, typer.Option(metavar="DEVICE", help="The CPM machine, if it is not the EMG device.")
+    ] = None,
+    cpm_baud: Annotated[
+        int | None, typer.Option(min=300, max=12_000_000, help="Its serial speed, if not 230400.")
+    ] = None,
+    spool_hours: Annotated[
+        float, typer.Option(help="How many hours of samples wait on disk for the server, 1 to 168.")
+    ] = 4,
+    profile: options.ProfileName = None,
+    driver: options.Driver = None,
+    columns: options.Columns = None,
+    rate: options.Rate = None,
+    unit: options.Unit = None,
+    baud: options.Baud = None,
+    filter_: options.Filter = None,
+    notch: options.Notch = None,
+) -> None:
+    """Connect a station's device to the server, and supervise its CPM machine."""
+    from app.bridge.bridge import Bridge
+    from app.bridge.options import profile_from_options
+    from app.bridge.server_address import read_token, server_address
+    from app.settings import read_settings
+
+    described = profile_from_options(
+        profile, columns, unit, driver=driver, sample_rate_hz=rate, baud=baud, filter=filter_, notch_hz=notch
+    )
+    if token_file:
+        token = read_token(token_file)
+    if token is None:
+        raise VastusError("The bridge needs the station's token. Give --token, --token-file or VASTUS_TOKEN.")
+    if not 1 <= spool_hours <= 168:
+        raise VastusError("--spool-hours must be from 1 to 168.")
+    address = server_address(server, token, ca_file)
+
+    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    logging.getLogger("app").setLevel(logging.INFO)
+    station = Bridge(address, device, read_settings().data_dir, described, cpm_device, cpm_baud, spool_hours)
+    if not address.tls and not address.is_loopback:
+        logging.warning(
+            "The token and the samples cross the network unencrypted. Prefer an https:// address."
+        )
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):  # the last two exist on some systems only
+        if (number := getattr(signal, name, None)) and (
+            name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN
+        ):
+            signal.signal(number, lambda *_: station.stop())
+    station.run()
