@@ -29,6 +29,7 @@ WarningCode = Literal[
     "carry_over",
     "short_recording",
     "unused_samples",
+    "file_note",
 ]
 
 
