@@ -40,6 +40,11 @@ SENSED: dict[Defect, Fault] = {"stop_switch": Fault.STOP_SWITCH, "overload": Fau
 
 
 class Machine:
+    started: bool
+    limits: Limits | None
+    drive: Drive
+    _beep_left_s: float | None  # while homing
+
     def __init__(
         self, limits: Limits = DEFAULT_LIMITS, angle_deg: float = 0, faults: Iterable[FaultRequest] = ()
     ) -> None:
@@ -148,10 +153,10 @@ class Machine:
 
     def _halt(self, fault: Fault | None = None) -> None:
         self.started = False
-        self.limits: Limits | None = None
+        self.limits = None
         self.drive = Drive(self.body.angle_deg, 0)
         self.fault = self.fault or fault
-        self._beep_left_s: float | None = None
+        self._beep_left_s = None
 
     def _sensed_fault(self) -> Fault | None:
         return next((fault for defect, fault in SENSED.items() if defect in self.body.defects), None)

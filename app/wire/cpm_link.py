@@ -23,7 +23,7 @@ IDLE_STATUS_S = 30.0  # keeps the server's idea of the bridge's clock fresh
 Id = Annotated[str, Field(pattern=r"^[A-Za-z0-9-]{1,64}$")]
 Number = Annotated[int, Field(ge=0, le=2**53)]
 Text = Annotated[str, Field(max_length=500)]
-Phase = Literal["approaching", "flexing", "extending", "pausing", "waiting"]
+Phase = Literal["approaching", "flexing", "extending", "pausing", "waiting", "awaiting_rest"]
 RunEnd = Literal["completed", "stopped", "fault"]
 
 

@@ -105,15 +105,6 @@ class ProportionalEffort(Effort):
             raise ValueError("the upper threshold must lie above the lower one; calibrate again")
         return self
 
-    def speed_share(self, level: float) -> float:
-        """0 up to the lower threshold and 1 from the upper one. `hard` jumps at the lower one."""
-        total = 0.0
-        for band in self.bands:
-            if level > band.lower:
-                floor = band.lower if self.thresholding == "soft" else 0.0
-                total += band.weight * min((level - floor) / (band.upper - floor), 1.0)
-        return total / sum(band.weight for band in self.bands)
-
 
 class Plan(Finite):
     """One run. It ends after `duration_s` or `cycles`, whichever comes first. With no `effort` it is passive.
