@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from pydantic import ValidationError
 
 from app.bridge.profile import ANGLE_ROLES, EMG_ROLES, ChannelProfile, Profile, WrongProfile
+from app.emg.filters import LEAST_BANDPASS_RATE_HZ, TOP_SHARE_OF_RATE
+from app.emg.units import normal_unit
 from app.wire.stream import Channel, Encoding, Layout
 
 
@@ -29,15 +31,30 @@ def profiled_layout(
     except ValidationError as error:
         reason = error.errors()[0]["msg"].removeprefix("Value error, ")
         raise WrongProfile(f"The profile does not fit the device at channels: {reason}.") from None
-    if profile.filter != "none" and any(c.kind == "envelope" and c.role in ("vl", "vm") for c in channels):
-        raise WrongProfile('The profile does not fit the device at filter: an envelope needs "none".')
+    if misfit := _filter_misfit(layout):
+        raise WrongProfile(f"The profile does not fit the device at {misfit}.")
     return layout
 
 
+def _filter_misfit(layout: Layout) -> str | None:
+    """Found here, and not when a session starts with the patient waiting."""
+    rate_hz = layout.sample_rate_hz
+    kinds = {channel.kind for channel in layout.channels if channel.role in ("vl", "vm")}
+    if len(kinds) > 1:
+        return "channels: VL and VM must have the same kind"
+    if layout.filter != "none" and "envelope" in kinds:
+        return 'filter: an envelope needs "none"'
+    if layout.filter != "none" and rate_hz < LEAST_BANDPASS_RATE_HZ:
+        return f"filter: the band-pass needs at least {LEAST_BANDPASS_RATE_HZ} Hz, and the rate is {rate_hz:g}"
+    if (layout.notch_hz or 0) > TOP_SHARE_OF_RATE * rate_hz:
+        return f"notch_hz: a rate of {rate_hz:g} Hz is too low for it"
+    return None
+
+
 def _overlay(wanted: ChannelProfile, own: Channel, key: str) -> Channel:
-    unit = "deg" if wanted.role in ANGLE_ROLES else wanted.unit
+    unit = "deg" if wanted.role in ANGLE_ROLES else normal_unit(wanted.unit)
     if wanted.scale is None:
-        if own.unit and unit and unit != own.unit and (own.role in EMG_ROLES or wanted.unit):
+        if own.unit and unit and unit != normal_unit(own.unit) and (own.role in EMG_ROLES or wanted.unit):
             raise WrongProfile(
                 f"The profile does not fit the device at {key}.scale: "
                 f"the device gives {wanted.name} in {own.unit}, so {unit} needs a scale."

@@ -112,8 +112,6 @@ class Profile(Table):
                 raise ValueError(f"{key}.input: the device has inputs 1 to {most}")
             if channel.stream_column and self.driver != "trigno":
                 raise ValueError(f"{key}.stream_column: it is for the trigno driver")
-            if channel.kind == "envelope" and channel.role in ("vl", "vm") and self.filter != "none":
-                raise ValueError(f'filter: {channel.name} is an envelope, so the filter must be "none"')
         return self
 
     @model_validator(mode="after")

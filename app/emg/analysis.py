@@ -27,7 +27,7 @@ from app.emg.result import (
     known,
     ratio,
 )
-from app.emg.rms import sliding_rms, usable
+from app.emg.rms import history_start, sliding_rms, usable
 from app.emg.rounds import Track, balance_percent, count_missing, measure_round
 from app.emg.series import largest, present
 from app.emg.statistics import statistics
@@ -49,9 +49,8 @@ class _Muscle:
 
     def track(self, span: RoundSpan) -> Track:
         within = slice(span.start, span.stop)
-        # From a limit of the envelope's blocks, which gives the bits of one pass over the whole signal.
         length = self._source.samples_in(ENVELOPE_S)
-        first = max(0, span.start // length - 1) * length
+        first = history_start(span.start, length)
         envelope = sliding_rms(self.filtered[first : span.stop], length)[span.start - first :]
         lead_in = self.raw[max(0, span.start - self._window + 1) : span.start]
         return Track(lead_in, self.raw[within], self.filtered[within], self.rms[within], envelope)

@@ -1,9 +1,9 @@
 """The sliding RMS, exact and independent of chunking.
 
 A running sum that adds the new square and subtracts the old one keeps the rounding error of every spike
-it has seen. Here nothing is subtracted. The signal is cut into blocks of one window's length, so a window
-is the tail of one block plus the head of the next, and each of those is a plain sum of squares. Blocks are
-anchored at the signal's first sample, so every chunking does the same additions in the same order.
+it has seen. Here nothing is subtracted: each window's sum is a tree of additions of its own squares, and
+neighbouring windows share branches. The shape of a tree depends only on the window's length and on its
+sample number modulo `ANCHOR`, so every chunking does the same additions in the same order.
 """
 
 import numpy as np
@@ -14,7 +14,9 @@ from app.emg.inputs import Samples
 # Beyond this a window's sum of squares could overflow. No sensor reports it, so it counts as missing.
 LARGEST_SAMPLE = 1e150
 _LARGEST_SQUARE = LARGEST_SAMPLE**2
-_SLAB_SAMPLES = 16_384  # so that the working arrays stay in the processor's cache
+_PAIRINGS = 4
+ANCHOR = 2**_PAIRINGS
+_SLAB_SAMPLES = 49_152  # so that the working arrays stay in the processor's cache
 
 
 def usable(samples: ArrayLike) -> Samples:
@@ -27,23 +29,25 @@ def usable(samples: ArrayLike) -> Samples:
 
 
 def sliding_rms(samples: ArrayLike, window: int) -> Samples:
-    """The RMS of the last `window` samples at every sample, along the last axis.
+    """The RMS of the last `window` samples at every sample. The shape is (samples,) or (samples, channels).
 
     It is taken over the samples present. It is NaN until a window has passed, and where fewer than half
     of the window are present.
     """
-    values = np.asarray(samples, dtype=np.float64)
-    rms = np.empty(values.shape)
-    *channels, count = values.shape
-    if count >= window:
-        blocks = min(max(4, _SLAB_SAMPLES // window), count // window + 1)
-        sums = np.empty((*channels, blocks + 1, window), dtype=np.complex128)
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            for start in range(0, max(1, count - window), blocks * window):
-                stop = start + (blocks + 1) * window
-                _fill(rms[..., start + window - 1 : stop], values[..., start:stop], sums)
-    rms[..., : window - 1] = np.nan
+    values = np.asfortranarray(samples, dtype=np.float64)
+    rms = np.empty_like(values)
+    rms[: window - 1] = np.nan
+    step = max(_SLAB_SAMPLES, ANCHOR * (window // 4))
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        for start in range(0, len(values) - window + 1, step):
+            stop = start + step + window - 1
+            _fill(rms[start + window - 1 : stop], values[start:stop], window)
     return rms
+
+
+def history_start(sample: int, window: int) -> int:
+    """Where to begin so that `sliding_rms` gives, from `sample` on, the bits of one pass from the start."""
+    return max(0, sample - window + 1) // ANCHOR * ANCHOR
 
 
 def window_rms(samples: Samples, window: int) -> float:
@@ -60,46 +64,59 @@ class SlidingRms:
 
     def __init__(self, window: int, channels: int) -> None:
         self._window = window
-        self._kept = np.empty((channels, 0))  # from the start of the last whole block
+        self._kept = np.empty((0, channels))
 
     def push(self, samples: ArrayLike) -> Samples:
-        earlier = self._kept.shape[1]
-        values = np.concatenate((self._kept, np.asarray(samples, dtype=np.float64).T), axis=1)
-        spent_blocks = max(0, values.shape[1] // self._window - 1)
-        self._kept = values[:, spent_blocks * self._window :].copy()
-        return sliding_rms(values, self._window)[:, earlier:].T
+        earlier = len(self._kept)
+        values = np.concatenate((self._kept, np.asarray(samples, dtype=np.float64)))
+        self._kept = values[history_start(len(values), self._window) :].copy()
+        return sliding_rms(values, self._window)[earlier:]
 
 
-def _fill(rms: Samples, values: Samples, sums: np.ndarray) -> None:
-    """Writes the RMS of every whole window in `values`, which starts at a block's first sample."""
-    window = sums.shape[-1]
+def _fill(rms: Samples, values: Samples, window: int) -> None:
+    """Writes the RMS of every whole window in `values`."""
     squares = np.square(values)
-    if _window_sums(rms, squares, sums) < _LARGEST_SQUARE:
+    _window_sums(squares, window, rms)
+    # These few windows cover every sample between them, and NaN fails the comparison.
+    if (rms[::window] + rms[-1]).max() < _LARGEST_SQUARE:
         rms *= 1 / window
     else:
         present = np.abs(values) < LARGEST_SAMPLE
-        counts = np.empty(rms.shape)
-        _window_sums(counts, present.astype(np.float64), sums)
-        _window_sums(rms, np.where(present, squares, 0.0), sums)
+        counts = _window_sums(present.astype(np.float64), window)
+        _window_sums(np.where(present, squares, 0.0), window, rms)
         rms *= np.where(2 * counts >= window, 1 / counts, np.nan)
     np.sqrt(rms, out=rms)
 
 
-def _window_sums(out: Samples, terms: Samples, sums: np.ndarray) -> float:
-    """Writes the sum of every whole window of `terms`, and returns the largest sum of a block."""
-    *channels, count = terms.shape
-    window = sums.shape[-1]
-    if spare := -count % window:
-        terms = np.concatenate((terms, np.zeros((*channels, spare))), axis=-1)
-    blocks = terms.reshape(*channels, -1, window)
-    sums = sums[..., : blocks.shape[-2], :]
-    # A cumulative sum waits on each addition. As complex numbers, heads and tails share the wait.
-    sums.real = blocks
-    sums.imag[..., 1:] = blocks[..., :0:-1]
-    sums.imag[..., 0] = 0.0
-    np.add.accumulate(sums, axis=-1, out=sums)
-    heads, tails = sums.real, sums.imag[..., ::-1]
-    out[..., 0] = heads[..., 0, -1]
-    later = (heads[..., 1:, :] + tails[..., :-1, :]).reshape(*channels, -1)
-    out[..., 1:] = later[..., : count - window]
-    return float(heads[..., -1].max())
+def _window_sums(terms: Samples, window: int, out: Samples | None = None, pairings: int = _PAIRINGS) -> Samples:
+    """`out[i]` is the sum of `terms[i : i + window]`.
+
+    The terms are added in pairs. A window is then a run of pairs, which is the same problem at half the
+    size, and what is left over at its ends.
+    """
+    count = len(terms) - window + 1
+    if out is None:
+        out = np.empty_like(terms[:count])
+    if not pairings or window < 3:
+        out[:] = _doubled_sums(terms, window)
+        return out
+    pairs = terms[:-1:2] + terms[1::2]
+    inner = _window_sums(pairs, (window - 1) // 2, pairings=pairings - 1)
+    even, odd = out[::2], out[1::2]
+    if window % 2:
+        np.add(inner[: len(even)], terms[window - 1 :: 2], out=even)
+        np.add(inner[1 : len(odd) + 1], terms[1:count:2], out=odd)
+    else:
+        np.add(inner[1 : len(even) + 1], pairs[: len(even)], out=even)
+        np.add(inner[1 : len(odd) + 1], terms[1:count:2] + terms[window::2], out=odd)
+    return out
+
+
+def _doubled_sums(terms: Samples, window: int) -> Samples:
+    """The same sums in fewer calls but more additions: the width doubles, or doubles plus one, bit by bit."""
+    sums, width = terms, 1
+    for bit in f"{window:b}"[1:]:
+        sums, width = sums[:-width] + sums[width:], 2 * width
+        if bit == "1":
+            sums, width = sums[:-1] + terms[width:], width + 1
+    return sums

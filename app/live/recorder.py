@@ -1,0 +1,65 @@
+"""Takes one stretch of a stream on its way to the database.
+
+Each sample is taken once, however often the bridge sends it. A chunk never changes once it is sealed, so
+writing it again after a commit whose answer was lost does no harm.
+"""
+
+from app.live.blocks import cut, joined
+from app.storage.chunks import Chunk, pack
+from app.wire.bridge_link import Block
+from app.wire.stream import Layout
+
+# With the database down for longer than this holds, the rest waits in the bridge's spool.
+MAX_UNSAVED_BYTES = 8 * 1024 * 1024
+
+
+class Recorder:
+    """`start`, `stop` and the two positions are the stream's sample numbers. Chunks count from `start`."""
+
+    def __init__(
+        self, recording_id: str, stream_id: str, layout: Layout, start: int, stop: int, stored_samples: int = 0
+    ) -> None:
+        self.recording_id, self.stream_id, self.layout = recording_id, stream_id, layout
+        self.start, self.stop = start, stop
+        self.taken_until = self.saved_until = start + stored_samples
+        self.registered = False  # whether the recording's row exists yet
+        self.overflowed = False
+        self._row_bytes = layout.row_bytes
+        self._blocks: list[Block] = []
+        self._sealed: list[Chunk] = []
+        self._unsaved_bytes = 0
+
+    @property
+    def all_taken(self) -> bool:
+        return self.taken_until >= self.stop
+
+    @property
+    def all_saved(self) -> bool:
+        """Whether all that was taken is committed."""
+        return not self._blocks and not self._sealed
+
+    def add(self, block: Block, block_stop: int) -> None:
+        if block_stop <= self.taken_until or self.overflowed or self.taken_until >= self.stop:
+            return
+        if self._unsaved_bytes > MAX_UNSAVED_BYTES:
+            self.overflowed = True
+            return
+        whole = self.taken_until <= block.first_sample and block_stop <= self.stop
+        if part := block if whole else cut(block, self.layout, self.taken_until, self.stop):
+            self._blocks.append(part)
+            self._unsaved_bytes += len(part.payload)
+        self.taken_until = min(block_stop, self.stop)
+
+    def seal(self) -> list[Chunk]:
+        """Every chunk that is not known to be committed."""
+        for run in joined(self._blocks, self.layout):
+            self._sealed.append(pack(self.layout, run.first_sample - self.start, run.payload))
+        self._blocks.clear()
+        return list(self._sealed)
+
+    def committed(self, chunks: list[Chunk]) -> None:
+        """`chunks` is what `seal` last returned."""
+        del self._sealed[: len(chunks)]
+        self._unsaved_bytes -= sum(chunk.samples for chunk in chunks) * self._row_bytes
+        if chunks:
+            self.saved_until = self.start + chunks[-1].stop

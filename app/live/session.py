@@ -1,0 +1,155 @@
+"""A session under way: it follows the samples through the timeline, and scores each round as it ends."""
+
+import asyncio
+from dataclasses import dataclass, replace
+
+from app.emg.inputs import RoundSpan, Samples
+from app.emg.live import RoundMeter
+from app.emg.result import RoundScore
+from app.errors import Conflict
+from app.live.blocks import stop_of, values_of
+from app.live.recorder import Recorder
+from app.live.views import CueView, LiveSessionView, Marker, PatientName
+from app.storage.plans import SessionPlan
+from app.storage.signals import muscle_columns, source_of
+from app.storage.tables.sessions import Status
+from app.therapy.program import Side
+from app.therapy.timeline import MAX_PAUSE_S, Phase, Timeline
+from app.wire.bridge_link import Block
+
+PAUSED_TOO_LONG = f"It was paused for more than {MAX_PAUSE_S // 60} minutes."
+
+
+@dataclass(frozen=True)
+class Ending:
+    status: Status
+    reason: str | None = None
+
+
+class LiveSession:
+    """`position` counts the session's samples seen so far. It is negative during the count-in."""
+
+    def __init__(
+        self,
+        session_id: str,
+        patient: PatientName,
+        side: Side,
+        load_kg: float | None,
+        plan: SessionPlan,
+        recorder: Recorder,
+        position: int = 0,
+    ) -> None:
+        self.id, self.patient, self.side, self.load_kg = session_id, patient, side, load_kg
+        self.plan, self.recorder, self.position = plan, recorder, position
+        self.saved_timeline = plan.timeline
+        self.phase: Phase | None = None
+        self.scores: list[RoundScore] = []
+        self.markers: list[Marker] = []
+        self.ending: Ending | None = None
+        self.result_saved = asyncio.Event()  # for a session whose station is away, the result so far
+        self.measured_rate_hz: float | None = None
+        self._meter = RoundMeter(source_of(recorder.layout), plan.processing, plan.target)
+        self._unmeasured: list[Block] = []
+        self._measured_until = self._next_look = 0
+        self._follow()
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.plan.timeline
+
+    @property
+    def status(self) -> Status:
+        return self.ending.status if self.ending else "running" if self.timeline.paused_at is None else "paused"
+
+    def advance(self, block: Block, block_stop: int) -> bool:
+        """Takes a block, and says whether viewers have news."""
+        position = block_stop - self.recorder.start
+        if self.ending or position <= self.position:
+            return False
+        self.position = position
+        if position > 0:
+            self._unmeasured.append(block)
+        return position >= self._next_look and self._follow()
+
+    def pause(self) -> None:
+        self._replan(self._under_way().paused(self.position))
+
+    def resume(self) -> None:
+        self._replan(self._under_way().resumed(self.position))
+
+    def redo(self, round_number: int) -> None:
+        self._replan(self._under_way().redone(round_number, self.position))
+
+    def end(self, ending: Ending, at: int) -> None:
+        """The recording goes on to `at`, which may lie ahead of what has arrived."""
+        self.ending, self.phase = ending, None
+        self.recorder.stop = self.recorder.start + max(0, min(at, self.timeline.end))
+        self._unmeasured.clear()
+
+    def view(self) -> LiveSessionView:
+        start, phase = self.recorder.start, self.phase
+        return LiveSessionView(
+            id=self.id,
+            status=self.status,
+            saved=self.result_saved.is_set(),
+            end_reason=self.ending and self.ending.reason,
+            patient=self.patient,
+            side=self.side,
+            load_kg=self.load_kg,
+            program=self.timeline.program,
+            target=self.plan.target,
+            reference=self.plan.reference,
+            first_sample=start,
+            spans=[RoundSpan(span.number, start + span.start, start + span.stop) for span in self.timeline.spans],
+            cue=phase
+            and CueView(
+                cue=phase.cue,
+                round=phase.round,
+                set=phase.set,
+                start_sample=start + phase.start_sample,
+                stop_sample=start + phase.stop_sample,
+            ),
+            rounds=self.scores,
+            markers=self.markers,
+        )
+
+    def _under_way(self) -> Timeline:
+        if self.ending:
+            raise Conflict("This session has ended.")
+        return self.timeline
+
+    def _replan(self, timeline: Timeline) -> None:
+        self.plan = replace(self.plan, timeline=timeline)
+        del self.scores[timeline.finished(self.position) :]
+        self._follow()
+
+    def _follow(self) -> bool:
+        """Brings the scores and the phase up to `position`, and says whether either changed."""
+        timeline, before = self.timeline, (self.phase, len(self.scores))
+        self.recorder.stop = self.recorder.start + timeline.end
+        for span in timeline.spans[len(self.scores) : timeline.finished(self.position)]:
+            self._skip_until(span.start)
+            self.scores.append(self._meter.measure(span.number, self._take_until(span.stop)))
+        if self.position >= timeline.end:
+            paused = timeline.paused_at is not None
+            self.end(Ending("stopped", PAUSED_TOO_LONG) if paused else Ending("completed"), timeline.end)
+            return True
+        self.phase = timeline.phase(self.position)
+        self._next_look = self.phase.stop_sample
+        upcoming = timeline.spans[len(self.scores) :]
+        if not upcoming or self.position < upcoming[0].start:
+            # Between rounds nothing needs keeping, so look in every second and let the samples go.
+            self._skip_until(self.position)
+            self._next_look = min(self._next_look, self.position + round(timeline.rate_hz))
+        return (self.phase, len(self.scores)) != before
+
+    def _skip_until(self, until: int) -> None:
+        if until > self._measured_until:
+            self._meter.skip(self._take_until(until))
+
+    def _take_until(self, until: int) -> Samples:
+        layout, start = self.recorder.layout, self.recorder.start
+        values = values_of(self._unmeasured, layout, start + self._measured_until, start + until)
+        self._unmeasured = [block for block in self._unmeasured if stop_of(block, layout) > start + until]
+        self._measured_until = until
+        return values[:, muscle_columns(layout)]

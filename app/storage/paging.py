@@ -1,0 +1,60 @@
+"""Pages by key rather than by offset: a cursor stays right while rows come and go, and costs the same deep down."""
+
+import json
+from base64 import urlsafe_b64decode, urlsafe_b64encode
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, TypeVar
+
+from sqlalchemy import Integer, Select, literal, tuple_
+from sqlalchemy.orm import InstrumentedAttribute
+
+from app.errors import VastusError
+from app.storage.database import Db
+from app.storage.tables.base import UtcTime
+
+T = TypeVar("T")
+Key = InstrumentedAttribute[Any]
+
+
+@dataclass(frozen=True)
+class Paging:
+    limit: int = 100
+    cursor: str | None = None
+
+
+def page(
+    db: Db, query: Select[T], keys: Sequence[Key], paging: Paging, *, descending: bool = False
+) -> tuple[list[T], str | None]:
+    """The rows after the cursor, and the cursor for those after them. Together the keys must be unique."""
+    if paging.cursor:
+        position, after = tuple_(*keys), tuple_(*_decoded(paging.cursor, keys))
+        query = query.where(position < after if descending else position > after)
+    ordered = query.add_columns(*keys).order_by(*(key.desc() if descending else key for key in keys))
+    rows = db.execute(ordered.limit(paging.limit + 1)).all()
+    cursor = _encoded(rows[paging.limit - 1][1:]) if len(rows) > paging.limit else None
+    return [row[0] for row in rows[: paging.limit]], cursor
+
+
+def _encoded(values: Sequence[Any]) -> str:
+    return urlsafe_b64encode(json.dumps(list(values), default=datetime.isoformat).encode()).decode().rstrip("=")
+
+
+def _decoded(cursor: str, keys: Sequence[Key]) -> list[Any]:
+    try:
+        values = json.loads(urlsafe_b64decode(cursor + "=="))
+        return [literal(_typed(value, key), key.type) for value, key in zip(values, keys, strict=True)]
+    except (ValueError, TypeError, OverflowError, RecursionError):
+        raise VastusError("This cursor is not from this list. Pass `next` as it came, with the same filters.") from None
+
+
+def _typed(value: Any, key: Key) -> Any:
+    if isinstance(key.type, UtcTime):
+        return datetime.fromisoformat(value).astimezone(UTC)
+    if isinstance(key.type, Integer):
+        if type(value) is int and 0 <= value < 2**63:
+            return value
+    elif isinstance(value, str) and b"\0" not in value.encode():
+        return value
+    raise ValueError(value)
