@@ -19,7 +19,13 @@ class SessionRow(Table):
 
     __tablename__ = "sessions"
     __table_args__ = (
-        Index("one_session_per_station", "station_id", unique=True, sqlite_where=_UNDER_WAY, postgresql_where=_UNDER_WAY),
+        Index(
+            "one_session_per_station",
+            "station_id",
+            unique=True,
+            sqlite_where=_UNDER_WAY,
+            postgresql_where=_UNDER_WAY,
+        ),
         Index(None, "patient_id", "started_at", "id"),
         Index(None, "station_id", "started_at", "id"),
         Index(None, "started_at", "id"),
@@ -34,7 +40,7 @@ class SessionRow(Table):
     side: Mapped[Side] = mapped_column(Text)
     status: Mapped[Status] = mapped_column(Text)
     end_reason: Mapped[str | None]
-    # Set when it ended with its station out of reach: the sample up to which a returning bridge may fill it in.
+    # If it ended with its station out of reach: the sample up to which a returning bridge may fill it in.
     awaited_until: Mapped[int | None] = mapped_column(index=True)
 
     program_id: Mapped[str | None]
@@ -67,7 +73,9 @@ class MarkerRow(Table):
     __tablename__ = "markers"
 
     id: Mapped[Id]
-    session_id: Mapped[str] = mapped_column(BYTE_ORDERED, ForeignKey("sessions.id", ondelete="CASCADE"), index=True)
+    session_id: Mapped[str] = mapped_column(
+        BYTE_ORDERED, ForeignKey("sessions.id", ondelete="CASCADE"), index=True
+    )
     at_s: Mapped[float]
     text: Mapped[str]
     created_by: Mapped[str]
@@ -80,7 +88,9 @@ class AnalysisRow(Table):
     __tablename__ = "analyses"
 
     id: Mapped[Id]
-    session_id: Mapped[str] = mapped_column(BYTE_ORDERED, ForeignKey("sessions.id", ondelete="CASCADE"), index=True)
+    session_id: Mapped[str] = mapped_column(
+        BYTE_ORDERED, ForeignKey("sessions.id", ondelete="CASCADE"), index=True
+    )
     result: Mapped[Json]
     created_by: Mapped[str]
     created_at: Mapped[CreatedAt]
