@@ -203,6 +203,7 @@ def upgrade() -> None:
         sa.Column("mode", sa.Text(), nullable=False),
         sa.Column("status", sa.Text(), nullable=False),
         sa.Column("end_reason", sa.Text(), nullable=True),
+        sa.Column("fault", sa.Text(), nullable=True),
         sa.Column("plan", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("prescription", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("emg_unit", sa.Text(), nullable=True),

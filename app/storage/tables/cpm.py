@@ -72,6 +72,7 @@ class RunRow(Table):
     mode: Mapped[Mode] = mapped_column(Text)
     status: Mapped[RunStatus] = mapped_column(Text, index=True)
     end_reason: Mapped[str | None]
+    fault: Mapped[str | None]
     plan: Mapped[Json]
     prescription: Mapped[Json]
     emg_unit: Mapped[str | None]
