@@ -69,7 +69,9 @@ class Checkup:
 
     def levels(self) -> list[Level]:
         latest = self._recent[-self._samples_in(LEVEL_S) :]
-        return [_level(channel, column) for channel, column in zip(self.layout.channels, latest.T, strict=True)]
+        return [
+            _level(channel, column) for channel, column in zip(self.layout.channels, latest.T, strict=True)
+        ]
 
     def warnings(self) -> list[str]:
         layout = self.layout
@@ -83,7 +85,7 @@ class Checkup:
             muscles = [index for index in muscles if index not in (vl, vm)]
         else:
             found = list(source_warnings(self._source(muscles[0]))) if muscles else []
-            messages.append("An exercise session needs channels with the roles vl and vm. Name them VL and VM.")
+            messages.append("A session needs channels with the roles vl and vm. Name them VL and VM.")
         for index in muscles:
             channel, samples = layout.channels[index], self._recent[:, index]
             found += check_channel(samples, self._source(index), channel.rails, processing, channel.name)

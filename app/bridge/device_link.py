@@ -5,8 +5,8 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from app.bridge.addresses import DeviceProblem
 from app.bridge.drivers.driver import Driver, Event, Rows, Started
-from app.bridge.ports import DeviceProblem
 from app.bridge.profile import WrongProfile
 from app.wire.serial_frames import Frame
 

@@ -45,7 +45,7 @@ def _filter_misfit(layout: Layout) -> str | None:
     if layout.filter != "none" and "envelope" in kinds:
         return 'filter: an envelope needs "none"'
     if layout.filter != "none" and rate_hz < LEAST_BANDPASS_RATE_HZ:
-        return f"filter: the band-pass needs at least {LEAST_BANDPASS_RATE_HZ} Hz, and the rate is {rate_hz:g}"
+        return f"filter: the band-pass needs at least {LEAST_BANDPASS_RATE_HZ} Hz, not {rate_hz:g}"
     if (layout.notch_hz or 0) > TOP_SHARE_OF_RATE * rate_hz:
         return f"notch_hz: a rate of {rate_hz:g} Hz is too low for it"
     return None

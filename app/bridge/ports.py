@@ -1,90 +1,21 @@
-"""Serial ports and pyserial URLs: finding one, opening it, and saying why that failed."""
+"""A serial port or a pyserial URL in use, and why it could not be opened."""
 
 import errno
 import io
-import os
 import select
 import socket
 import sys
 import time
 from contextlib import suppress
-from urllib.parse import urlsplit
 
 import serial
-from serial.tools import list_ports
-from serial.tools.list_ports_common import ListPortInfo
 
-from app.errors import VastusError
+from app.bridge.addresses import Address, DeviceProblem
 
 READ_WAIT_S = 0.02
 READ_EVERY_S = 0.004  # a line or a frame per sample would otherwise wake us for each one
 READ_BYTES = 65536
 WRITE_WAIT_S = 0.1
-USB_PREFIX = "usb:"
-
-
-class DeviceProblem(VastusError):
-    """The device cannot be used now. The bridge reports this and tries again."""
-
-
-class Address:
-    """A port's name, a pyserial URL, or `usb:SERIAL`. A USB device is found again under any name."""
-
-    def __init__(self, text: str) -> None:
-        self.text = text
-        self._usb_serial = text.removeprefix(USB_PREFIX) if text.startswith(USB_PREFIX) else None
-        self._interface = ""
-        if text.startswith(("socket://", "rfc2217://")):
-            host_and_port(text)
-        try:
-            serial.serial_for_url(text, do_not_open=True)
-        except ValueError:
-            raise VastusError(
-                f"{text} is no kind of port. For a TCP device, write socket://HOST:PORT."
-            ) from None
-        except serial.SerialException:
-            pass  # a URL that searches for its port, which may yet be plugged in
-
-    def locate(self) -> str:
-        """The name to open now."""
-        if "://" in self.text:
-            return self.text
-        ports = list_ports.comports()
-        named = next(
-            (port for port in ports if port.device in (self.text, os.path.realpath(self.text))), None
-        )
-        if self._usb_serial is None:
-            if named and named.serial_number:
-                self._usb_serial, self._interface = named.serial_number, _interface(named)
-            return self.text
-        matches = [
-            port
-            for port in ports
-            if port.serial_number == self._usb_serial and self._interface in ("", _interface(port))
-        ]
-        if not matches:
-            raise DeviceProblem(f"No USB device has the serial number {self._usb_serial}. Plug it in.")
-        # Cheap adapters share one serial number, and to pick among them could be to pick another station's.
-        if len(matches) > 1 and named not in matches:
-            names = ", ".join(sorted(port.device for port in matches))
-            raise DeviceProblem(
-                f"{names} share the USB serial number {self._usb_serial}. Name one with --device."
-            )
-        return self.text if named in matches else matches[0].device
-
-
-def _interface(port: ListPortInfo) -> str:
-    """Which port of a USB device with several this is. The rest of the location names the socket."""
-    return (port.location or "").partition(":")[2]
-
-
-def host_and_port(address: str, default_port: int | None = None) -> tuple[str, int]:
-    with suppress(ValueError):
-        parts = urlsplit(address if "://" in address else f"//{address}")
-        port = default_port if parts.port is None else parts.port
-        if parts.hostname and port is not None and parts.hostname.encode("idna"):
-            return parts.hostname, port
-    raise VastusError(f"{address} is not a network address. It needs HOST:PORT, such as 127.0.0.1:7000.")
 
 
 class Port:
@@ -100,6 +31,7 @@ class Port:
             self._serial = serial.serial_for_url(
                 name, baud, timeout=READ_WAIT_S, write_timeout=write_wait_s, exclusive=True
             )
+            self._descriptor = self._prepare_to_wait()
         except (OSError, ValueError) as error:
             raise DeviceProblem(_why_not_open(name, error)) from None
         # pyserial leaves Nagle's algorithm on, which can hold a stop back, and has no setting for it.
@@ -107,11 +39,6 @@ class Port:
         if self._socket:
             with suppress(OSError):
                 self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        try:
-            self._descriptor: int | None = self._serial.fileno()
-            self._serial.timeout = 0
-        except io.UnsupportedOperation:  # a Windows COM port
-            self._descriptor = None
 
     @property
     def baud_advice(self) -> str:
@@ -153,6 +80,17 @@ class Port:
             self._serial.is_open = False
         with suppress(OSError):
             self._serial.close()
+
+    def _prepare_to_wait(self) -> int | None:
+        """What `select` can wait on. A Windows COM port has nothing, so its reads do the waiting."""
+        try:
+            descriptor = self._serial.fileno()
+        except io.UnsupportedOperation:
+            if enlarge := getattr(self._serial, "set_buffer_size", None):
+                enlarge(rx_size=READ_BYTES)  # the usual 4 kB last 0.2 s at 230400 baud
+            return None
+        self._serial.timeout = 0
+        return descriptor
 
 
 def _why_not_open(name: str, error: Exception) -> str:

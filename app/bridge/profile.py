@@ -134,7 +134,7 @@ class Profile(Table):
 
 
 def role_of(name: str) -> Role:
-    name = name.lower()
+    name = "vm" if name.lower() == "vmo" else name.lower()
     named: tuple[Role, ...] = ("vl", "vm", "angle", "thigh_pitch", "shank_pitch")
     return next((role for role in named if role == name), "emg" if OTHER_MUSCLE.fullmatch(name) else "other")
 

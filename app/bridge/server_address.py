@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import truststore
+
 from app.errors import VastusError
 
 ROUTE = "/api/v1/bridge"
@@ -64,6 +66,8 @@ def read_token(file: Path) -> str:
 
 def _verifying(ca_file: Path | None) -> ssl.SSLContext:
     """Trusts the system's authorities, or only those in the file."""
+    if not ca_file:  # Python's own default does not see the macOS keychain
+        return truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     try:
         return ssl.create_default_context(cafile=ca_file)
     except ssl.SSLError:

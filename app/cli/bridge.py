@@ -15,6 +15,7 @@ command = typer.Typer(add_completion=False)
 
 @command.command()
 def bridge(
+    context: typer.Context,
     server: Annotated[str, typer.Option(metavar="URL", envvar="VASTUS_SERVER", help="The server's address.")],
     device: Annotated[str, typer.Option("--device", metavar="DEVICE", help=options.DEVICE_HELP)],
     token: Annotated[
@@ -58,7 +59,9 @@ def bridge(
     described = profile_from_options(
         profile, columns, unit, driver=driver, sample_rate_hz=rate, baud=baud, filter=filter_, notch_hz=notch
     )
-    if token_file:
+    # A file left in the environment must not turn a typed token into another station's.
+    is_typed = (source := context.get_parameter_source("token")) and source.name == "COMMANDLINE"
+    if token_file and not is_typed:
         token = read_token(token_file)
     if token is None:
         raise VastusError("The bridge needs the station's token. Give --token, --token-file or VASTUS_TOKEN.")

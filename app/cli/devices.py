@@ -29,15 +29,21 @@ def devices(context: typer.Context) -> None:
         lasting_name = f"usb:{port.serial_number}" if port.serial_number else ""
         description = "" if port.description == "n/a" else port.description
         table.add_row(*map(plain, (port.device, description, usb_id, lasting_name)))
-    console.print(table if table.rows else "No serial ports found. Check the device's cable and its USB driver.")
+    console.print(
+        table if table.rows else "No serial ports found. Check the device's cable and its USB driver."
+    )
     console.print("\nTry a device with `vastus devices check --device PORT`.")
     console.print(f"Shipped profiles: {', '.join(shipped_profiles())}.")
 
 
 @command.command()
 def check(
-    named_device: Annotated[str | None, typer.Argument(metavar="[DEVICE]", help="The same as --device.")] = None,
-    device: Annotated[str | None, typer.Option("--device", metavar="DEVICE", help=options.DEVICE_HELP)] = None,
+    named_device: Annotated[
+        str | None, typer.Argument(metavar="[DEVICE]", help="The same as --device.")
+    ] = None,
+    device: Annotated[
+        str | None, typer.Option("--device", metavar="DEVICE", help=options.DEVICE_HELP)
+    ] = None,
     seconds: Annotated[float, typer.Option(min=0, help="How long to watch. 0 is until Ctrl-C.")] = 5,
     cpm_test: Annotated[
         bool, typer.Option("--cpm-test", help="MOVES THE MACHINE, to test its limits, stop and watchdog.")

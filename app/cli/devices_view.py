@@ -16,7 +16,7 @@ from app.bridge.profile import EMG_ROLES
 from app.errors import VastusError
 
 DRAW_EVERY_S = 0.2
-BAR_CELLS = 20
+BAR_CELLS = 16
 BAR_DECADES = 3  # rest and effort lie about a hundredfold apart, so the bar is logarithmic
 
 
@@ -26,7 +26,10 @@ def watch(link: DeviceLink, seconds: float) -> None:
     until_s, drawn_s, peak = math.inf, 0.0, 0.0
     console = Console(highlight=False)
     waiting = Text("Waiting for the device...")
-    with Live(waiting, console=console, auto_refresh=False, transient=True) as live, suppress(KeyboardInterrupt):
+    with (
+        Live(waiting, console=console, auto_refresh=False, transient=True) as live,
+        suppress(KeyboardInterrupt),
+    ):
         while not link.problem and (now_s := time.monotonic()) < until_s:
             for event in link.poll():
                 if isinstance(event, Started):

@@ -60,7 +60,7 @@ def simulate(
 
     SIGUSR1 reboots it. SIGUSR2 pulls its cable, or plugs it back in.
     """
-    from app.bridge.ports import host_and_port
+    from app.bridge.addresses import host_and_port
     from app.simulator.cables import PtyCable, TcpCable
     from app.simulator.device import SimulatedDevice
     from app.simulator.machine import Machine

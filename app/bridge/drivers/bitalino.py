@@ -4,11 +4,12 @@ import struct
 import time
 from contextlib import suppress
 
+from app.bridge.addresses import Address, DeviceProblem
 from app.bridge.drivers.bitalino_frames import CHANNEL_BITS, SEQUENCE_MODULUS, BitalinoDecoder
 from app.bridge.drivers.driver import Driver, Event, Started, runs
 from app.bridge.drivers.hidden_loss import HiddenLoss
 from app.bridge.layouts import profiled_layout
-from app.bridge.ports import Address, DeviceProblem, Port
+from app.bridge.ports import Port
 from app.bridge.profile import Profile
 from app.wire.stream import Channel
 

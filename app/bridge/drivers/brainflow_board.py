@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from app.bridge.addresses import Address, DeviceProblem
 from app.bridge.drivers.driver import Driver, Event, Rows, Started, runs
 from app.bridge.drivers.hidden_loss import HiddenLoss
 from app.bridge.layouts import profiled_layout
-from app.bridge.ports import READ_WAIT_S, Address, DeviceProblem
+from app.bridge.ports import READ_WAIT_S
 from app.bridge.profile import Profile, WrongProfile
 from app.errors import VastusError
 from app.wire.stream import Channel

@@ -3,11 +3,12 @@
 import struct
 import time
 
+from app.bridge.addresses import Address
 from app.bridge.drivers.driver import Driver, Event, Rows, Started, runs
 from app.bridge.drivers.hidden_loss import HiddenLoss
 from app.bridge.drivers.line_text import DELIMITERS, CounterColumn, LineReader, Restarted, split_numbers
 from app.bridge.layouts import profiled_layout
-from app.bridge.ports import Address, Port
+from app.bridge.ports import Port
 from app.bridge.profile import Profile
 from app.wire.stream import Channel
 

@@ -7,9 +7,10 @@ from contextlib import suppress
 
 import numpy as np
 
+from app.bridge.addresses import DeviceProblem, host_and_port
 from app.bridge.drivers.driver import Driver, Event, Rows, Started
 from app.bridge.layouts import profiled_layout
-from app.bridge.ports import READ_BYTES, READ_WAIT_S, DeviceProblem, host_and_port
+from app.bridge.ports import READ_BYTES, READ_WAIT_S
 from app.bridge.profile import ChannelProfile, Profile
 from app.wire.stream import MAX_SAMPLE_RATE_HZ, Channel
 

@@ -4,9 +4,10 @@ import time
 from collections import deque
 from contextlib import suppress
 
+from app.bridge.addresses import Address, DeviceProblem
 from app.bridge.drivers.driver import Driver, Event, Rows, Started
 from app.bridge.layouts import profiled_layout
-from app.bridge.ports import Address, DeviceProblem, Port
+from app.bridge.ports import Port
 from app.bridge.profile import Profile, WrongProfile
 from app.wire import serial_messages as messages
 from app.wire.serial_frames import CPM_KINDS, VERSION, BadPayload, Frame, FrameDecoder, encode_frame
