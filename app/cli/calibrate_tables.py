@@ -26,7 +26,7 @@ def print_calibration(
     if comparison and rest_s:
         print_table(
             console,
-            f"Scores against no speed at rest ({rest_s[0]:.1f} to {rest_s[1]:.1f} s) and full speed in effort",
+            f"Scored for no speed at rest ({rest_s[0]:.1f} to {rest_s[1]:.1f} s) and full speed in effort",
             ("Method", "MSE", "RMSE", "NMSE", "NRMSE", "MAV", "Crossings", "SNR dB", "SD", "Time ms"),
             map(_scores, comparison.candidates),
             text=[0],

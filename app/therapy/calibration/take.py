@@ -33,7 +33,11 @@ class Take:
 
     @classmethod
     def of(
-        cls, layout: Layout, channel: str, values: NDArray[np.float64], angle_deg: NDArray[np.float64] | None = None
+        cls,
+        layout: Layout,
+        channel: str,
+        values: NDArray[np.float64],
+        angle_deg: NDArray[np.float64] | None = None,
     ) -> Self:
         """From a stream's (samples, channels) values, by the code that the bridge runs."""
         samples, levels = effort_samples(layout, channel, values), effort_levels(layout, channel, values)
