@@ -6,9 +6,7 @@ WORKERS ?= 4
 
 BIN := .venv/bin
 NPM := cd web && PATH="$(CURDIR)/$(BIN):$$PATH" npm
-# The dashboard has its own rule below, so the build hook is left out.
-INSTALL := HATCH_BUILD_NO_HOOKS=true $(BIN)/python -m pip install \
-	--quiet --disable-pip-version-check --no-compile --constraint constraints.txt
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --quiet --disable-pip-version-check --no-compile
 MODULES := web/node_modules/.package-lock.json
 DASHBOARD := app/static/index.html
 
@@ -43,7 +41,7 @@ wheel: .venv/has-test ## Build the source archive and the wheel into dist/
 	$(BIN)/python -m build
 
 constraints: | $(BIN)/python ## Pin the newest versions that pyproject.toml allows, for every platform
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --upgrade uv
+	$(PIP_INSTALL) --upgrade uv
 	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 --upgrade \
 		--no-annotate --custom-compile-command "make constraints" --output-file constraints.txt
 
@@ -59,13 +57,14 @@ browser: .venv/has-test
 	else $(BIN)/playwright install chromium; fi
 
 $(BIN)/python:
-	$(or $(PYTHON),$(error Vastus needs Python 3.11 or newer. Install it, or name it with PYTHON=/path/to/python)) \
-		-m venv .venv || { rm -rf .venv; exit 1; }
+	$(if $(PYTHON),,$(error Vastus needs Python 3.11 or newer. Install it, or name it with PYTHON=/path/to/python))
+	@$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 
 # One stamp for each extra in pyproject.toml. Every target needs Node, so `web` always comes along.
+# The build hook is left out, because the dashboard has its own rule below.
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing Python packages ($*). The first time takes a minute or two."
-	@$(INSTALL) --editable '.[web,$*]'
+	@HATCH_BUILD_NO_HOOKS=true $(PIP_INSTALL) --constraint constraints.txt --editable '.[web,$*]'
 	@touch $@ .venv/has-web
 
 $(MODULES): web/package-lock.json | .venv/has-web

@@ -20,6 +20,7 @@ Db = Session  # "session" is taken: here it is what a patient does
 T = TypeVar("T")
 
 WAIT_S = 5
+APPLICATION_NAME = "vastus"
 
 
 class Database:
@@ -27,6 +28,7 @@ class Database:
         self.url = _parsed(url)
         self.engine = _sqlite(self.url) if self.is_sqlite else _postgresql(self.url)
         self._threads = ThreadPoolExecutor(8, thread_name_prefix="database")
+        self._urgent_threads = ThreadPoolExecutor(2, thread_name_prefix="database-urgent")
 
     @property
     def is_sqlite(self) -> bool:
@@ -45,17 +47,19 @@ class Database:
         with plain_errors(), Db(self.engine, expire_on_commit=False) as db, db.begin():
             yield db
 
-    async def run(self, work: Callable[[Db], T]) -> T:
-        """One transaction, off the event loop."""
+    async def run(self, work: Callable[[Db], T], *, urgent: bool = False) -> T:
+        """One transaction, off the event loop. An `urgent` one does not queue behind the others."""
 
         def in_transaction() -> T:
             with self.transaction() as db:
                 return work(db)
 
-        return await asyncio.get_running_loop().run_in_executor(self._threads, in_transaction)
+        threads = self._urgent_threads if urgent else self._threads
+        return await asyncio.get_running_loop().run_in_executor(threads, in_transaction)
 
     def close(self) -> None:
-        self._threads.shutdown(wait=False, cancel_futures=True)
+        for threads in (self._threads, self._urgent_threads):
+            threads.shutdown(wait=False, cancel_futures=True)
         self.engine.dispose()
 
 
@@ -64,13 +68,17 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except StaleDataError:
-        raise Conflict("Someone else changed this record meanwhile. Load it again, then redo your edit.") from None
+        raise Conflict(
+            "Someone else changed this record meanwhile. Load it again, then redo your edit."
+        ) from None
     except exc.IntegrityError as error:
         raise Conflict("Another request changed the same record at the same moment. Try again.") from error
     except exc.TimeoutError:
         raise Unavailable("The database is too busy to answer. Try again shortly.") from None
     except exc.DBAPIError as error:
-        outage = isinstance(error, exc.OperationalError | exc.InterfaceError) or type(error) is exc.DatabaseError
+        outage = (
+            isinstance(error, exc.OperationalError | exc.InterfaceError) or type(error) is exc.DatabaseError
+        )
         if not outage and getattr(error.orig, "sqlstate", None) != "25006":  # a read-only transaction
             raise
         raise Unavailable(_outage(error.orig)) from None
@@ -78,8 +86,14 @@ def plain_errors() -> Iterator[None]:
 
 def _outage(cause: BaseException | None) -> str:
     reason = (str(cause).strip() or "no reason given").splitlines()[0].rstrip(".")
-    if getattr(cause, "sqlite_errorname", None) == "SQLITE_FULL" or getattr(cause, "sqlstate", None) == "53100":
-        return "The database's disk is full, so nothing can be saved. Free some space; saving then goes on by itself."
+    if (
+        getattr(cause, "sqlite_errorname", None) == "SQLITE_FULL"
+        or getattr(cause, "sqlstate", None) == "53100"
+    ):
+        return (
+            "The database's disk is full, so nothing can be saved. "
+            "Free some space; saving then goes on by itself."
+        )
     return f"The database is not available ({reason}). Check that it is running and can be written to."
 
 
@@ -119,8 +133,11 @@ def _postgresql(url: URL) -> Engine:
         "keepalives_count": 3,
         "tcp_user_timeout": 3 * WAIT_S * 1000,
         "client_encoding": "utf8",
+        "application_name": APPLICATION_NAME,
     }
-    return _engine(url, pool_pre_ping=True, connect_args={k: v for k, v in defaults.items() if k not in url.query})
+    return _engine(
+        url, pool_pre_ping=True, connect_args={k: v for k, v in defaults.items() if k not in url.query}
+    )
 
 
 def _sqlite(url: URL) -> Engine:
@@ -131,7 +148,8 @@ def _sqlite(url: URL) -> Engine:
             file.touch(mode=0o600)
     except OSError as error:
         raise VastusError(
-            f"The database cannot be made at {file}: {error.strerror}. Set VASTUS_DATA_DIR to a folder of yours."
+            f"The database cannot be made at {file}: {error.strerror}. "
+            "Set VASTUS_DATA_DIR to a folder of yours."
         ) from None
     # Reads see what is committed, and the first write takes the lock: what PostgreSQL does by default.
     engine = _engine(url, connect_args={"timeout": 4 * WAIT_S, "isolation_level": "IMMEDIATE"})

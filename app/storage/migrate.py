@@ -41,22 +41,38 @@ def open_database(url: str) -> Database:
 
 def migrate(database: Database, revision: str = "head") -> None:
     with plain_errors(), database.engine.connect() as connection:
-        if database.is_sqlite:
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-        else:
-            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({LOCK_KEY})")
-        config = alembic_config(connection)
-        known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
-        found = MigrationContext.configure(connection).get_current_revision()
-        if found is not None and found not in known:
-            raise VastusError(
-                f"The database at {database.place} has format {found}, from a newer release of Vastus. "
-                "It was left untouched. Upgrade Vastus to open it."
-            )
-        command.upgrade(config, revision)
+        lock_for_migration(connection)
+        known_format(connection, database.place)
+        command.upgrade(alembic_config(connection), revision)
         connection.commit()
         if database.is_sqlite:
             _use_write_ahead_log(connection)
+
+
+def lock_for_migration(connection: Connection) -> None:
+    """Begins a transaction that any other migration waits for."""
+    on_sqlite = connection.dialect.name == "sqlite"
+    connection.exec_driver_sql(
+        "BEGIN IMMEDIATE" if on_sqlite else f"SELECT pg_advisory_xact_lock({LOCK_KEY})"
+    )
+
+
+def formats() -> list[str]:
+    """The revisions that this release knows, oldest first."""
+    return [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()][
+        ::-1
+    ]
+
+
+def known_format(connection: Connection, place: str) -> str | None:
+    """The database's revision, or None if it is empty. One from a newer release is refused."""
+    found = MigrationContext.configure(connection).get_current_revision()
+    if found is not None and found not in formats():
+        raise VastusError(
+            f"The database at {place} has format {found}, from a newer release of Vastus. "
+            "It was left untouched. Upgrade Vastus to open it."
+        )
+    return found
 
 
 def _use_write_ahead_log(connection: Connection) -> None:

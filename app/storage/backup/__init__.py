@@ -1,0 +1,1 @@
+"""Backups that any supported database can write, and any can take back."""
