@@ -25,6 +25,8 @@ export interface Slots {
   overview: object;
   /** Within a station's card on the clinic overview. */
   station: { stationId: string };
+  /** Among the buttons of a station's own screen, while no session is on it. */
+  stationActions: { stationId: string };
 }
 
 /** The default export of a screen folder's `routes.ts`. */

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { feedback, TARGET_SHARE } from "./feedback";
+import { BarScale, feedback, TARGET_SHARE } from "./feedback";
 import { NO_LEVELS } from "./signals";
 
 const at = (vlEnvelope: number, vmEnvelope: number) => ({ ...NO_LEVELS, vlEnvelope, vmEnvelope });
@@ -25,4 +25,14 @@ test("missing or dead channels give empty bars", () => {
   for (const levels of [NO_LEVELS, at(0, 0)]) {
     expect(feedback(levels, null, 0)).toMatchObject({ vl: 0, vm: 0, balance: null });
   }
+});
+
+test("resting noise stays low in the bars, whether or not the unit is known", () => {
+  for (const floor of [50, 0]) expect(new BarScale(floor).follow(at(5, 4), null, 0)).toBeGreaterThan(40);
+});
+
+test("a jolt shrinks the bars only for a while", () => {
+  const scale = new BarScale(50);
+  expect(scale.follow(at(5000, 5), 300, 0)).toBeGreaterThan(5000);
+  expect(scale.follow(at(5, 5), 300, 120_000)).toBeLessThan(400);
 });

@@ -39,6 +39,11 @@ export class Signals {
     return this.end / this.layout.sample_rate_hz;
   }
 
+  /** The unit of VL and VM. */
+  get unit(): string | null {
+    return this.layout.channels.find(({ role }) => role === "vl")?.unit ?? null;
+  }
+
   push({ levels, firstSample, samples, numbers }: Frame): void {
     const { channels, sample_rate_hz } = this.layout;
     channels.forEach(({ scale = 1, offset = 0 }, column) => {

@@ -13,9 +13,9 @@ export type Tune = keyof typeof TUNES;
 let audio: AudioContext | undefined;
 
 /** Browsers allow sound only after a press, so call this from one. */
-export function allowSound(): void {
+export function allowSound(): Promise<void> {
   audio ??= new AudioContext();
-  void audio.resume();
+  return audio.resume();
 }
 
 export function play(tune: Tune): void {

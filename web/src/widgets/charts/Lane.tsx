@@ -93,7 +93,7 @@ export function Lane({ label, heading, version, scene, timeAxis, grow = 1 }: Lan
   });
 
   return (
-    <figure className={styles.lane} style={{ flexGrow: grow }}>
+    <figure className={styles.lane} style={{ flexGrow: grow }} data-time-axis={timeAxis}>
       <figcaption className={`row ${styles.heading}`}>{heading}</figcaption>
       <Plot
         label={label}
