@@ -7,6 +7,7 @@ DELIMITERS = (b"\t", b";", None, b",")  # None is any run of spaces. With the fi
 LABEL = re.compile(rb"[A-Za-z_][\w.]*\s*[:=]\s*")  # as the Arduino Serial Plotter takes them: "VL:512"
 FAILURES_TO_FORGET = 20
 LONGEST_TRUSTED_STEP = 8
+FEW_LINES = 16
 
 
 class LineReader:
@@ -89,12 +90,14 @@ class CounterColumn:
         return self._position, row
 
     def _wrap(self, last: int, counter: int) -> int:
-        if self.modulus and self._is_given and counter - last + self.modulus > 0:
-            return self.modulus
-        # A counter wraps at a power of two, signed or not, or at a power of ten, with few lines lost then.
+        # A counter wraps at a power of two, signed or not, or at a power of ten.
         span = last - min(counter, 0)
-        for modulus in (self.modulus, 2 ** max(span.bit_length(), 4), 10 ** len(str(span))):
-            if modulus and 0 < counter - last + modulus <= (modulus if modulus == self.modulus else 16):
+        guesses = () if self._is_given else (2 ** max(span.bit_length(), 4), 10 ** len(str(span)))
+        for modulus in (self.modulus, *guesses):
+            if modulus and 0 < counter - last + modulus <= FEW_LINES:
                 self.modulus = modulus
                 return modulus
+        # A long loss seldom ends just after the wrap, and a reboot always does.
+        if self.modulus and counter - last + self.modulus > 0 and not 0 <= counter < FEW_LINES:
+            return self.modulus
         raise Restarted
