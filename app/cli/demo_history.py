@@ -7,18 +7,18 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 from sqlalchemy import select
 
-from app.cli.demo_patients import DEMO_PATIENTS, DemoPatient
+from app.cli.demo_cpm_runs import PRESCRIPTION, add_cpm_runs
+from app.cli.demo_patients import AUTHOR, DEMO_PATIENTS, DemoPatient
 from app.emg.comparison import reference_from
 from app.emg.inputs import Processing, Reference
 from app.reports.progress.goals import Goal, Goals
 from app.reports.progress.items import local_day
 from app.simulator.patient import Patient, Traits
-from app.storage import patients, sessions, signals
+from app.storage import cpm_prescriptions, patients, sessions, signals
 from app.storage.database import Database, Db
 from app.storage.plans import SessionPlan
 from app.storage.signals import StoredSignal
 from app.storage.tables.base import now
-from app.storage.tables.cpm import PrescriptionRow
 from app.storage.tables.patients import PatientRow
 from app.storage.tables.sessions import SessionRow
 from app.therapy.presets import PRESETS, PUBLISHED
@@ -26,7 +26,6 @@ from app.therapy.program import Side
 from app.therapy.timeline import Timeline
 from app.wire.stream import Cue
 
-AUTHOR = "Demo"
 OTHER_LEG_EVERY = 3  # visits
 LOOSE_ELECTRODE_VISIT = 8
 
@@ -40,6 +39,7 @@ class _Exercise:
     pain: tuple[int | None, int | None] = (None, None)
     program_id: str = PUBLISHED
     loose_electrode: bool = False
+    hold_share: float = 1.0  # of the hold, after which the leg sinks
 
 
 def seed(database: Database) -> None:
@@ -54,6 +54,7 @@ def seed(database: Database) -> None:
             for exercise in _course(demo, number, surgery_date):
                 visit = (exercise.started_at.date(), exercise.side)
                 references[visit] = _perform(db, patient, exercise, references.get(visit))
+            add_cpm_runs(db, patient.id, demo, surgery_date)
 
 
 def _admit(db: Db, demo: DemoPatient, number: int, surgery_date: date) -> PatientRow:
@@ -80,8 +81,7 @@ def _admit(db: Db, demo: DemoPatient, number: int, surgery_date: date) -> Patien
         demo=True,
     )
     patients.save(db, patient)
-    limits = {"min_deg": 0, "max_deg": 100, "max_speed_deg_per_min": 300}
-    db.add(PrescriptionRow(patient_id=patient.id, side=side, created_by=AUTHOR, **limits))
+    cpm_prescriptions.prescribe(db, patient.id, side, PRESCRIPTION, AUTHOR)
     return patient
 
 
@@ -119,6 +119,7 @@ def _course(demo: DemoPatient, number: int, surgery_date: date) -> Iterator[_Exe
             load_kg,
             (pain, pain + (recovery < 0.8)),
             loose_electrode=visit == LOOSE_ELECTRODE_VISIT,
+            hold_share=min(1, 0.3 + 0.75 * recovery + balance),
         )
 
 
@@ -129,7 +130,7 @@ def _perform(
     body = Patient(exercise.traits)
     layout, program = body.layout, PRESETS[exercise.program_id]
     timeline = Timeline.of(program, layout.sample_rate_hz)
-    numbers = layout.numbers(body.perform(_cues(timeline))).copy()
+    numbers = layout.numbers(body.perform(_cues(timeline, exercise.hold_share))).copy()
     if exercise.loose_electrode:  # VM lies on the converter's rail for part of round 3
         span = timeline.spans[2]
         numbers[span.start + 2000 : span.start + 2400, layout.column("vm")] = np.iinfo(np.int16).max
@@ -155,9 +156,13 @@ def _perform(
     return reference_from(result, session.id) if program.purpose == "reference" else reference
 
 
-def _cues(timeline: Timeline) -> Iterator[tuple[Cue, int]]:
+def _cues(timeline: Timeline, hold_share: float) -> Iterator[tuple[Cue, int]]:
     at = 0
     while at < timeline.end:
         phase = timeline.phase(at)
-        yield phase.cue, phase.stop_sample - at
+        samples = phase.stop_sample - at
+        kept_up = round(samples * hold_share) if phase.cue == "hold" else samples
+        yield phase.cue, kept_up
+        if kept_up < samples:
+            yield "lower", samples - kept_up
         at = phase.stop_sample

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from app.storage.tables.patients import Sex
 from app.therapy.program import Side
 
+AUTHOR = "Demo"
+
 
 @dataclass(frozen=True)
 class DemoPatient:
@@ -20,6 +22,7 @@ class DemoPatient:
     visits: tuple[int, ...]
     recovery: float
     days_per_week: int
+    cpm_visits: int = 0  # how many of the first visits began on the machine
 
 
 DEMO_PATIENTS = (
@@ -46,6 +49,7 @@ DEMO_PATIENTS = (
         (6, 9, 13, 16, 20, 23),
         0.55,
         2,
+        cpm_visits=6,
     ),
     DemoPatient(
         "示例", "测试", "1981-11-05", "female", 56, "right", "Patellar fracture", (21, 25, 28, 35, 39), 0.7, 2

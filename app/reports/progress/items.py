@@ -10,9 +10,10 @@ from sqlalchemy import select
 from app.emg.result import RangeOfMotion, WarningCode, ratio
 from app.emg.units import to_microvolts
 from app.reports.progress.series import Best, Series, Setup
+from app.storage import cpm_runs
 from app.storage.database import Db
 from app.storage.digests import Digest, Peaks
-from app.storage.tables.cpm import RunRow, RunStatus
+from app.storage.tables.cpm import RunStatus
 from app.storage.tables.patients import PatientRow
 from app.storage.tables.sessions import UNDER_WAY, Origin, SessionRow, Status
 from app.therapy.program import Purpose, Side
@@ -89,11 +90,15 @@ class CpmItem(Dated):
     reached_max_deg: float | None
 
 
-def local_day(at: datetime) -> date:
+def local_time(at: datetime) -> datetime:
     try:
-        return at.astimezone().date()
+        return at.astimezone()
     except (OverflowError, OSError):  # Windows has no zone rules before 1970, where old files may be dated
-        return at.date()
+        return at
+
+
+def local_day(at: datetime) -> date:
+    return local_time(at).date()
 
 
 def days_since(surgery_date: date | None, on: date) -> int | None:
@@ -130,14 +135,10 @@ def read_sessions(db: Db, patient: PatientRow) -> tuple[list[ProgressItem], list
 
 def read_cpm_runs(db: Db, patient: PatientRow) -> list[CpmItem]:
     """Those that ran and have ended, oldest first."""
-    row = RunRow
-    found = db.execute(
-        select(row.id.label("run_id"), row.started_at, row.side, row.mode, row.status, row.cycles)
-        .add_columns(row.elapsed_s, row.reached_min_deg, row.reached_max_deg)
-        .where(row.patient_id == patient.id, row.status.not_in(("running", "refused")))
-        .order_by(row.started_at, row.id)
-    )
-    return [CpmItem(**run._asdict(), **_days(run.started_at, patient.surgery_date)) for run in found]
+    return [
+        CpmItem.model_validate(vars(run) | _days(run.started_at, patient.surgery_date) | {"run_id": run.id})
+        for run in cpm_runs.finished(db, patient.id)
+    ]
 
 
 def _days(started_at: datetime, surgery_date: date | None) -> dict[str, Any]:
