@@ -2,37 +2,15 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from typing import NamedTuple
 
-from app.therapy.cpm.device import HEARTBEAT_S, LIFE_MS
+from app.bridge.cpm_probe import Failed, Probe, require, travel_s
+from app.therapy.cpm.device import LIFE_MS
 from app.therapy.cpm.guards import ARRIVED_DEG, OVERSHOOT_DEG
 from app.wire.cpm_faults import Fault
-from app.wire.cpm_plan import Limits
-from app.wire.cpm_serial import (
-    MODULUS,
-    WATCHDOG_S,
-    Command,
-    Describe,
-    Description,
-    Drive,
-    Heartbeat,
-    Kind,
-    Order,
-    Report,
-    Result,
-    Stop,
-    ToMachine,
-    as_sent,
-    decode,
-    encode,
-)
-from app.wire.serial_frames import BadPayload, Frame
+from app.wire.cpm_serial import MODULUS, REPORT_S, WATCHDOG_S, Describe, Drive, Kind, Result, Stop
+from app.wire.serial_frames import Frame
 
-SPAN_DEG = 4
-SPEED_DEG_PER_MIN = 150
-ANSWER_S = 2
-QUIET_S = 0.4  # how long a machine is watched for something that it must not do
 STOP_MS = 250
 WATCHDOG_SLACK_MS = 100  # the heartbeat's way there, and the wait for a report
 
@@ -41,107 +19,6 @@ class Check(NamedTuple):
     name: str
     passed: bool
     detail: str
-
-
-class Failed(Exception):
-    """What the machine did wrong."""
-
-
-class Probe:
-    """A host that, unlike the bridge, will send what a machine must refuse."""
-
-    report: Report
-    description: Description
-
-    def __init__(
-        self, send: Callable[[Frame], None], receive: Callable[[], list[Frame]], clock: Callable[[], float]
-    ) -> None:
-        self._send, self._receive, self._clock = send, receive, clock
-        self._number = 0
-        self._heartbeat_s = 0.0
-        self.beating = False
-
-    def send(self, message: ToMachine) -> None:
-        self._send(encode(message))
-
-    def watch(self, seen: Callable[[], object], seconds: float) -> bool:
-        until_s = self._clock() + seconds
-        while not seen():
-            if self._clock() > until_s:
-                return False
-            if self.beating and self._clock() - self._heartbeat_s >= HEARTBEAT_S:
-                self.beat()
-            for frame in self._receive():
-                with suppress(BadPayload):
-                    match decode(frame):
-                        case Report() as report:
-                            self.report = report
-                        case Description() as description:
-                            self.description = description
-        return True
-
-    def expect(self, seen: Callable[[], object], otherwise: str, seconds: float = ANSWER_S) -> None:
-        require(self.watch(seen, seconds), otherwise)
-
-    def beat(self) -> None:
-        self._heartbeat_s = self._clock()
-        self.send(Heartbeat(self.report.boot_id, (self.report.clock_ms + LIFE_MS) % MODULUS))
-
-    def command(self, order: Order, life_ms: int = LIFE_MS) -> Command:
-        self._number = (self.report.number + 1) % MODULUS
-        return Command(self.report.boot_id, self._number, (self.report.clock_ms + life_ms) % MODULUS, order)
-
-    def ask(self, order: Order) -> Result:
-        self.send(self.command(order))
-        self.expect(lambda: self.report.number == self._number, "A command was not answered.")
-        return self.report.result
-
-    def do(self, *orders: Order) -> None:
-        for order in orders:
-            require(self.ask(order) is Result.DONE, f"It refused {order!r}: {self.report.result.name}.")
-
-    def stop(self, fault: Fault | None = None) -> None:
-        number = (self.report.number + 1) % MODULUS
-        self.send(Stop(number, fault))
-        self.expect(
-            lambda: self.report.number == number and not (self.report.started or self.report.moving),
-            "It did not confirm a stop.",
-        )
-
-    def stays_still(self, otherwise: str) -> None:
-        require(not self.watch(lambda: self.report.started or self.report.moving, QUIET_S), otherwise)
-
-    @property
-    def angle_deg(self) -> float:
-        if self.report.angle_deg is None:
-            raise Failed("It reports no angle.")
-        return self.report.angle_deg
-
-    def span(self) -> Limits:
-        """A few degrees that begin where the machine is."""
-        own = self.description.limits
-        low_deg = max(min(self.angle_deg, own.max_deg - SPAN_DEG), own.min_deg)
-        speed = min(SPEED_DEG_PER_MIN, own.max_speed_deg_per_min)
-        return as_sent(
-            Limits(min_deg=low_deg, max_deg=own.nearest(low_deg + SPAN_DEG), max_speed_deg_per_min=speed)
-        )
-
-    def set_off(self) -> Limits:
-        """Starts a move to the far end of a span, and returns once the angle shows it."""
-        limits, from_deg = self.span(), self.angle_deg
-        far_deg = max(limits.min_deg, limits.max_deg, key=lambda end: abs(end - from_deg))
-        self.do(limits, Kind.START, Drive(far_deg, limits.max_speed_deg_per_min))
-        self.expect(lambda: abs(self.angle_deg - from_deg) > 0.3, "It did not move.", travel_s(limits))
-        return limits
-
-
-def require(condition: object, otherwise: str) -> None:
-    if not condition:
-        raise Failed(otherwise)
-
-
-def travel_s(limits: Limits) -> float:
-    return 2 * SPAN_DEG * 60 / limits.max_speed_deg_per_min + ANSWER_S
 
 
 def description(probe: Probe) -> str:
@@ -156,6 +33,14 @@ def description(probe: Probe) -> str:
     )
     probe.beating = True
     return f"{model}: {own.min_deg:g}° to {own.max_deg:g}°, up to {own.max_speed_deg_per_min:g}°/min."
+
+
+def reports(probe: Probe) -> str:
+    before = probe.fresh_reports
+    probe.watch(lambda: False, 1)
+    count = probe.fresh_reports - before
+    require(count >= 0.5 / REPORT_S, f"It sent {count} fresh reports in a second, not {1 / REPORT_S:g}.")
+    return f"It reports by itself, and stands at {probe.angle_deg:.1f}°."
 
 
 def read_back(probe: Probe) -> str:
@@ -220,16 +105,23 @@ def stop(probe: Probe) -> str:
     return f"It stood still within {took_ms} ms."
 
 
+def old_stop(probe: Probe) -> str:
+    probe.set_off()
+    probe.send(Stop((probe.report.number - 1) % MODULUS))
+    probe.expect(lambda: not probe.report.started, "It ignored a stop with an old number.")
+    return "It obeys a stop whatever its number."
+
+
 def watchdog(probe: Probe) -> str:
     probe.set_off()
     probe.beat()
-    probe.beating, last_ms = False, probe.report.clock_ms
-    probe.expect(lambda: not probe.report.started, "It went on without heartbeats.", 1)
+    probe.beat_life_ms, last_ms = -1, probe.report.clock_ms  # as if they had waited in a buffer
+    probe.expect(lambda: not probe.report.started, "It went on with only expired heartbeats.", 1)
     took_ms = (probe.report.clock_ms - last_ms) % MODULUS
     require(took_ms <= WATCHDOG_S * 1000 + WATCHDOG_SLACK_MS, f"It stopped only after {took_ms} ms.")
     probe.expect(lambda: not probe.report.moving, "It went on without heartbeats.", STOP_MS / 1000)
     require(probe.report.fault is Fault.WATCHDOG, "It did not latch the fault.")
-    probe.beating = True
+    probe.beat_life_ms = LIFE_MS
     probe.stays_still("It resumed when the heartbeats did.")
     require(probe.ask(probe.span()) is Result.FAULTED, "It took limits while it had a fault.")
     probe.do(Kind.RESET)
@@ -245,7 +137,7 @@ def latch(probe: Probe) -> str:
     return "It keeps the bridge's fault until a reset."
 
 
-CHECKS = (description, read_back, late_commands, limits_hold, stop, watchdog, latch)
+CHECKS = (description, reports, read_back, late_commands, limits_hold, stop, old_stop, watchdog, latch)
 
 
 def check_machine(

@@ -21,6 +21,7 @@ Defect = Literal[
     "wrong_direction",
     "overspeed",
     "stale_angle",
+    "stuck_angle",
     "impossible_angle",
     "read_back",
 ]
@@ -44,6 +45,7 @@ class Body:
         self.defects: set[Defect] = set()
         self._velocity_deg_per_s = 0.0
         self._direction = 0.0
+        self._count = count_of_angle(angle_deg)
 
     @property
     def moving(self) -> bool:
@@ -52,8 +54,9 @@ class Body:
     def measure_deg(self) -> float | None:
         if "stale_angle" in self.defects:
             return None
-        unplugged = "impossible_angle" in self.defects
-        return angle_of_count(0 if unplugged else count_of_angle(self.angle_deg))
+        if "stuck_angle" not in self.defects:
+            self._count = count_of_angle(self.angle_deg)
+        return angle_of_count(0 if "impossible_angle" in self.defects else self._count)
 
     def drive(self, target_deg: float, speed_deg_per_min: float, step_s: float) -> None:
         reach_deg = speed_deg_per_min / 60 * step_s
@@ -72,6 +75,8 @@ class Body:
             wanted *= 3
         elif "overshoot" in self.defects:  # the drive runs on at the end of a move
             wanted = self._direction * speed_deg_per_min / 60
+        elif "stuck_angle" in self.defects:  # the drive never sees that it has arrived
+            wanted = math.copysign(speed_deg_per_min / 60, target_deg - angle_of_count(self._count))
         self._follow(wanted, MOTOR_LAG_S, step_s)
 
     def brake(self, step_s: float) -> None:

@@ -38,7 +38,7 @@ FAULTS: dict[Fault, FaultEntry] = {
     Fault.STALL: FaultEntry(
         2,
         "The motor was driving but the angle did not follow.",
-        "Look for caught bedding, a strap or a resisting leg, then reset.",
+        "Look for caught bedding, a strap, a resisting leg or a loose angle sensor, then reset.",
     ),
     Fault.OVERLOAD: FaultEntry(
         3,
@@ -90,12 +90,12 @@ FAULTS: dict[Fault, FaultEntry] = {
     Fault.READ_BACK: FaultEntry(
         14,
         "The machine did not read back the limits that it was sent.",
-        "Take the leg out and test the machine with `vastus devices check`.",
+        "Take the leg out and test the machine with `vastus devices check --cpm-test`.",
     ),
     Fault.OVERSPEED: FaultEntry(15, "The machine moved faster than its limit.", _SERVICE),
     Fault.DEVICE_ERROR: FaultEntry(
         16,
         "The machine refused a command or reported an error of its own.",
-        "Reset. If it happens again, take the leg out and test the machine with `vastus devices check`.",
+        "Reset. If it happens again, take the leg out and run `vastus devices check --cpm-test`.",
     ),
 }

@@ -6,7 +6,7 @@ this to be right.
 """
 
 from enum import StrEnum
-from typing import Annotated, Any, Literal, TypedDict
+from typing import Annotated, Any, Literal, TypedDict, TypeVar
 
 from pydantic import Field, TypeAdapter, ValidationError
 
@@ -166,6 +166,7 @@ class Event(Finite):
 
 ToBridge = Heartbeat | Stop | Start | Home | Release | Reset | Logged
 ToServer = Status | Outcome | Event
+Message = TypeVar("Message")
 
 _TO_BRIDGE: TypeAdapter[ToBridge] = TypeAdapter(Annotated[ToBridge, Field(discriminator="type")])
 _TO_SERVER: TypeAdapter[ToServer] = TypeAdapter(Annotated[ToServer, Field(discriminator="type")])
@@ -181,7 +182,7 @@ def read_from_bridge(fields: dict[str, Any]) -> ToServer | None:
     return _read(_TO_SERVER, fields)
 
 
-def _read(adapter: TypeAdapter[Any], fields: dict[str, Any]) -> Any:
+def _read(adapter: TypeAdapter[Message], fields: dict[str, Any]) -> Message | None:
     try:
         return adapter.validate_python(fields)
     except ValidationError as error:

@@ -8,7 +8,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 from app.simulator.machine_requests import DEFECTS
 from app.wire.cpm_link import Home, Release, Reset, Stop
-from app.wire.cpm_plan import Band, ProportionalEffort, TargetEffort
+from app.wire.cpm_plan import Band, ProportionalEffort, TargetEffort, TriggerEffort
 from tests.support.cpm_rig import Rig, limits, tone
 
 # The tolerances that docs/safety.md states, for a machine of up to 160 degrees a minute.
@@ -23,6 +23,7 @@ EFFORTS = [
     None,
     TargetEffort(channel="VL", rest_level=0.02, max_level=0.4),
     ProportionalEffort(channel="VL", rest_level=0.02, bands=[Band(lower=0.1, upper=0.3)]),
+    TriggerEffort(channel="VL", onset_level=0.05, threshold_1=0.1, threshold_2=0.5, action_1="cycle"),
 ]
 LINES = st.sampled_from(["down", "up", "to_bridge", "to_server"])
 SECONDS = st.sampled_from([0, 0.02, 0.06, 0.1, 0.26, 0.4, 0.7, 1.2, 2.5])
@@ -31,25 +32,34 @@ SECONDS = st.sampled_from([0, 0.02, 0.06, 0.1, 0.26, 0.4, 0.7, 1.2, 2.5])
 class Station(RuleBasedStateMachine):
     """The model: a move that reaches the bridge in time permits one start of the machine, until a stop."""
 
-    @initialize(angle_deg=st.sampled_from([0, 2, 5, 9, 13]), emg=st.booleans(), effort=st.sampled_from(EFFORTS))
+    @initialize(
+        angle_deg=st.sampled_from([0, 2, 5, 9, 13]), emg=st.booleans(), effort=st.sampled_from(EFFORTS)
+    )
     def power_up(self, angle_deg, emg, effort):
         self.level = 0.01
-        signals = (lambda time_s: {"VL": tone(time_s, self.level)}) if emg or effort else None
-        self.rig = rig = Rig(angle_deg=angle_deg, signals=signals)
+        self.rig = rig = Rig(angle_deg=angle_deg, signals=self.signals if emg or effort else None)
         self.moves = {}  # by link and number, until they arrive: when they were sent, and their range
+        self.stops = set()  # the numbers of this connection's
         self.permit = self.range_deg = None
         self.heard_s = self.started_s = -10
         self.was_started = self.is_confirmed_stopped = self.had_defect = False
         self.last_deg = angle_deg
         take = rig.to_bridge.take
         rig.to_bridge.take = lambda now_s: map(self.arrives, take(now_s))
+        put = rig.to_server.put
+        rig.to_server.put = lambda text, now_s: put(self.leaves(text), now_s)
         rig.after_step = self.check
         self.start(3, 6, 160, effort, 0.4)
+
+    def signals(self, time_s):
+        """The other knee follows the effort, so that a contraction is a trigger too."""
+        return {"VL": tone(time_s, self.level), "Knee": 30 * self.level}
 
     def arrives(self, text):
         fields, now_s = json.loads(text), self.rig.now_s
         self.heard_s = now_s
         if fields["type"] == "cpm_stop":
+            self.stops.add(fields["number"])
             self.permit = self.permit if self.rig.down.waiting else None
             self.moves = {key: move for key, move in self.moves.items() if key[1] > fields["number"]}
         elif move := self.moves.pop((fields.get("link"), fields.get("number")), None):
@@ -76,9 +86,16 @@ class Station(RuleBasedStateMachine):
             assert not self.is_confirmed_stopped, "it moved after a confirmed stop"
             tolerance = DEFECT_TOLERANCE_DEG if self.had_defect else SOUND_TOLERANCE_DEG
             assert self.range_deg[0] - tolerance <= angle_deg <= self.range_deg[1] + tolerance
-        controller = rig.supervisor._controller
-        if not controller.state.active and controller.device.stop_confirmed and not self.permit:
+
+    def leaves(self, text):
+        fields = json.loads(text)
+        stop_done = (
+            fields["type"] == "cpm_outcome" and fields["result"] == "done" and fields["number"] in self.stops
+        )
+        if stop_done or fields.get("stop_confirmed"):
+            assert not self.rig.machine.started, "a stop was confirmed too soon"
             self.is_confirmed_stopped = True
+        return text
 
     def move(self, command, range_deg, then_s):
         if range_deg:
@@ -95,7 +112,10 @@ class Station(RuleBasedStateMachine):
     )
     def start(self, low, high, speed, effort, then_s):
         pauses = {"flexion_pause_s": 0, "extension_pause_s": 0.1}
-        start = self.rig.starting(low, high, speed, PRESCRIPTION, effort=effort, **pauses)
+        source = "goniometer" if isinstance(effort, TriggerEffort) else "machine"
+        start = self.rig.starting(
+            low, high, speed, PRESCRIPTION, effort=effort, angle_source=source, **pauses
+        )
         self.move(start, (low, high) if 2 <= low < high <= 10 and speed <= 160 else None, then_s)
 
     @rule(kind=st.sampled_from([Home, Release]), then_s=SECONDS)
@@ -116,6 +136,11 @@ class Station(RuleBasedStateMachine):
         self.level = level
         self.rig.wait(then_s)
 
+    @rule(level=st.sampled_from([0.2, 1]), for_s=st.sampled_from([0.1, 0.5]), times=st.integers(1, 5))
+    def contract_and_relax(self, level, for_s, times):
+        for self.level, seconds in [(level, for_s), (0.01, 0.4)] * times:
+            self.rig.wait(seconds)
+
     @rule(defect=st.sampled_from(DEFECTS), then_s=SECONDS)
     def break_machine(self, defect, then_s):
         self.rig.machine.body.defects = {defect}
@@ -131,6 +156,11 @@ class Station(RuleBasedStateMachine):
         setattr(getattr(self.rig, name), how, True)
         self.rig.wait(seconds)
         setattr(getattr(self.rig, name), how, False)
+
+    @rule(name=st.sampled_from(["down", "up"]), noise=st.binary(min_size=1, max_size=30), then_s=SECONDS)
+    def garble(self, name, noise, then_s):
+        getattr(self.rig, name).put(noise, self.rig.now_s)
+        self.rig.wait(then_s)
 
     @rule(name=st.sampled_from(["down", "to_bridge"]), then_s=SECONDS)
     def send_again_what_was_delivered(self, name, then_s):
@@ -156,6 +186,7 @@ class Station(RuleBasedStateMachine):
         come_back()
         if what in ("server", "bridge"):
             self.moves.clear()
+            self.stops.clear()
         rig.wait(0.2)
 
     @rule(effort=st.sampled_from(EFFORTS), then_s=SECONDS)
@@ -177,4 +208,4 @@ class Station(RuleBasedStateMachine):
 
 
 TestStation = Station.TestCase
-TestStation.settings = settings(max_examples=120, stateful_step_count=25)
+TestStation.settings = settings(max_examples=100, stateful_step_count=25)

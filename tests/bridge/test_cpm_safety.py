@@ -3,6 +3,7 @@ import json
 import pytest
 
 from app.simulator.machine import DEFAULT_LIMITS
+from app.therapy.cpm.modes import Passive
 from app.wire import cpm_serial
 from app.wire.cpm_link import Home, Release, Reset, Stop
 from app.wire.serial_frames import Frame, encode_frame
@@ -180,6 +181,18 @@ def test_a_defect_stops_the_machine_and_latches(defect, within_s):
     assert (rig.logged("run_ended")[0].end, rig.logged("run_ended")[0].fault) == ("fault", defect)
 
 
+@pytest.mark.parametrize("stuck_deg", [5.5, 6.5, 7.2, 7.9])
+def test_a_sensor_that_sticks_near_the_end_of_a_move_does_not_let_the_motor_run_on(stuck_deg):
+    rig = Rig()
+    rig.start(0, 8, 160)
+    rig.until(lambda: rig.machine.angle_deg > stuck_deg)
+    rig.machine.body.defects.add("stuck_angle")
+    rig.until(lambda: rig.status.stop_confirmed, 5)
+    assert 8 < rig.most_deg < 13
+    rig.machine.body.defects.clear()
+    assert_latched(rig, "stall")
+
+
 def test_an_overshoot_is_stopped_within_the_tolerance():
     rig = Rig()
     rig.machine.homed = True
@@ -338,6 +351,15 @@ def test_a_disk_that_cannot_be_written_does_not_hinder_a_stop(tmp_path, caplog):
     wait_for(lambda: "Cannot write" in caplog.text)
 
 
+def test_an_error_in_the_bridge_stops_the_machine(monkeypatch, caplog):
+    rig = in_motion()
+    with monkeypatch.context() as patch:
+        patch.setattr(Passive, "steer", lambda *_: 1 / 0)
+        assert rig.until(lambda: not rig.machine.started) < 0.06
+    assert "ZeroDivisionError" in caplog.text
+    assert_latched(rig, "device_error")
+
+
 def test_shutting_the_bridge_down_stops_the_machine():
     rig = in_motion()
     rig.supervisor.shut_down(rig.now_s)
@@ -361,6 +383,17 @@ def test_a_machine_with_a_slow_watchdog_is_not_used():
     rig.wait(0.2)
     assert "2000 ms" in rig.ask(rig.starting()).reason
     assert rig.do(Reset).result == "refused"
+
+
+def test_a_run_goes_on_while_the_machines_clock_and_the_command_numbers_wrap():
+    rig = Rig()
+    rig.machine.reboot(rig.now_s + 3 - 2**32 / 1000)
+    rig.machine._number = 2**32 - 7
+    restart_bridge(rig)
+    rig.start(0, 3, 150, cycles=3, flexion_pause_s=0, extension_pause_s=0)
+    rig.until(lambda: rig.status.stop_confirmed)
+    assert [event.end for event in rig.events.values()] == ["completed"]
+    assert rig.machine._number < 10
 
 
 def test_a_noisy_line_does_not_disturb_a_run():

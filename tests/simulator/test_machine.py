@@ -37,7 +37,10 @@ def test_a_requested_fault_counts_from_the_first_start_and_passes():
 
 
 def test_fault_requests_have_defaults():
-    assert parse_faults(["stall", "overload@1.5"]) == [FaultRequest("overload", 1.5, 10), FaultRequest("stall", 5, 10)]
+    assert parse_faults(["stall", "overload@1.5"]) == [
+        FaultRequest("overload", 1.5, 10),
+        FaultRequest("stall", 5, 10),
+    ]
 
 
 @pytest.mark.parametrize("text", ["", "fire", "stall@", "stall@-1", "stall@nan", "stall+3"])

@@ -1,5 +1,8 @@
+import json
+import re
 from contextlib import suppress
 from pathlib import Path
+from typing import get_args
 
 import pytest
 from hypothesis import given
@@ -8,14 +11,24 @@ from pydantic import ValidationError
 
 from app.wire.bridge_link import ProtocolError
 from app.wire.cpm_faults import FAULTS, Fault
-from app.wire.cpm_link import read_from_bridge, read_from_server
-from app.wire.cpm_plan import Band, OutsideLimits, Plan, ProportionalEffort, check_limits
+from app.wire.cpm_link import Progress, ToBridge, ToServer, read_from_bridge, read_from_server
+from app.wire.cpm_plan import (
+    Band,
+    OutsideLimits,
+    Plan,
+    ProportionalEffort,
+    TargetEffort,
+    TriggerEffort,
+    check_limits,
+)
 from app.wire.cpm_serial import Command, Drive, Kind, Report, Result, Stop, decode, encode, is_after
 from app.wire.serial_frames import BadPayload, Frame
 from tests.support.cpm_rig import limits
 
 PLAN = {"extension_deg": 0, "flexion_deg": 60, "speed_deg_per_min": 150}
-REPORT = Report(1, 1000, 7, Result.DONE, True, True, True, False, None, 12.34, 12.4, Drive(60, 150), limits(-5, 60))
+REPORT = Report(
+    1, 1000, 7, Result.DONE, True, True, True, False, None, 12.34, 12.4, Drive(60, 150), limits(-5, 60)
+)
 DOCUMENTED = {
     "01000000 07000000 dc050000 7017 dc05 02": Command(1, 7, 1500, Drive(60, 150, (False, True))),
     "01000000 05000000 dc050000 0cfe 7017 dc05": Command(1, 5, 1500, limits(-5, 60)),
@@ -31,6 +44,26 @@ def test_frames_have_the_documented_bytes(payload):
     assert frame.payload == bytes.fromhex(payload)
     assert decode(frame) == decode(Frame(frame.kind, frame.payload + b"later field")) == DOCUMENTED[payload]
     assert payload in PROTOCOL.read_text(encoding="utf-8")
+
+
+def test_every_websocket_field_is_documented():
+    text = PROTOCOL.read_text(encoding="utf-8")
+    models = [
+        *get_args(ToBridge),
+        *get_args(ToServer),
+        Progress,
+        Plan,
+        TargetEffort,
+        TriggerEffort,
+        ProportionalEffort,
+    ]
+    names = {name for model in models for name in model.model_fields}
+    assert {name for name in names if not re.search(f'[`"]{name}[`"]', text)} == set()
+
+
+def test_the_documented_start_is_one():
+    example = re.search("```json(.*?)```", PROTOCOL.read_text(encoding="utf-8"), re.DOTALL)[1]
+    assert read_from_server(json.loads(example)).plan.cycles == 20
 
 
 def test_every_fault_is_documented_with_its_number():

@@ -153,7 +153,7 @@ class Controller:
 
     def _work(self, job: Job, report: Report, angle_deg: float, now_s: float) -> None:
         answered = self.device.answered
-        if answered and report.result is not Result.DONE:
+        if (answered or job.guard) and report.result is not Result.DONE:
             raise Tripped(Fault.DEVICE_ERROR, f"It answered {report.result.name}.")
         if (answered or job.guard) and report.limits != job.limits:
             raise Tripped(Fault.READ_BACK)
@@ -169,9 +169,9 @@ class Controller:
         if answered and isinstance(self.device.order, Drive) and report.drive != self.device.order:
             raise Tripped(Fault.DEVICE_ERROR, "It reports another move than the one that it was sent.")
 
-        arrived = answered and not report.moving and abs(report.drive.target_deg - angle_deg) <= ARRIVED_DEG
+        arrived = not report.moving and abs(report.drive.target_deg - angle_deg) <= ARRIVED_DEG
         if job.run is None:
-            if arrived and report.homed:
+            if answered and arrived and report.homed:
                 self._halt(Cause.FINISHED, "completed", now_s)
             return
         if self.state is State.HOMING and answered and report.homed:

@@ -13,6 +13,7 @@ BACKWARDS_DEG = 1.0
 DRIFT_DEG = 3.0
 STRETCH_DEG = 2.0  # progress is judged over this much commanded travel
 LAG_S = 0.15  # the time a motor may take to follow a new command
+SETTLE_S = 1.0  # and to come to rest at its target
 STALLED_SHARE = 0.25
 OVERSPEED_SHARE = 1.5
 
@@ -58,7 +59,9 @@ class MotionGuard:
         self._lag_deg = self._top_speed_deg_per_s * LAG_S
         self._last, self._last_deg = report, angle_deg
         self._direction = 0.0
-        self._from_deg, self._due_deg = angle_deg, 0.0
+        self._from_deg, self._due_deg = angle_deg, 0.0  # of the present stretch
+        self._stood_deg: float | None = None
+        self._settling_deg = 0.0  # commanded travel since it came near its target
 
     def check(self, report: Report, angle_deg: float) -> None:
         step_s = (report.clock_ms - self._last.clock_ms) % MODULUS / 1000
@@ -69,16 +72,32 @@ class MotionGuard:
         self._corridor.check(angle_deg, "machine")
 
         left_deg = drive.target_deg - last_deg
-        on_its_way = drive.speed_deg_per_min > 0 and abs(left_deg) > ARRIVED_DEG
-        direction = math.copysign(1, left_deg) if on_its_way else 0.0
-        if direction != self._direction:
+        reach_deg = min(drive.speed_deg_per_min / 60, self._top_speed_deg_per_s) * step_s
+        is_there = abs(left_deg) <= ARRIVED_DEG
+        if is_there:
+            self._direction = 0
+            self._check_settling(reach_deg, report.moving)
+        if is_there or drive.speed_deg_per_min == 0:
+            self._check_standing(last_deg, angle_deg)
+            return
+        # A rest does not end a stretch, or a run of short efforts would never be judged.
+        if (direction := math.copysign(1, left_deg)) != self._direction:
             self._direction, self._from_deg, self._due_deg = direction, last_deg, 0.0
-        if direction:
-            speed_deg_per_s = min(drive.speed_deg_per_min / 60, self._top_speed_deg_per_s)
-            self._due_deg += min(speed_deg_per_s * step_s, abs(left_deg))
-            self._check_progress(angle_deg)
-        elif abs(angle_deg - self._from_deg) > DRIFT_DEG + self._lag_deg:
-            detail = f"It went from {self._from_deg:.1f}° to {angle_deg:.1f}° while told to stand."
+        self._stood_deg, self._settling_deg = None, 0.0
+        self._due_deg += min(reach_deg, abs(left_deg))
+        self._check_progress(angle_deg)
+
+    def _check_settling(self, reach_deg: float, moving: bool) -> None:
+        """A sensor that sticks just short of the target would otherwise let the motor run on unseen."""
+        self._settling_deg = self._settling_deg + reach_deg if moving else 0
+        if self._settling_deg > 2 * ARRIVED_DEG + self._top_speed_deg_per_s * SETTLE_S:
+            raise Tripped(Fault.STALL, "It did not come to rest at its target.")
+
+    def _check_standing(self, last_deg: float, angle_deg: float) -> None:
+        if self._stood_deg is None:
+            self._stood_deg = last_deg
+        if abs(angle_deg - self._stood_deg) > DRIFT_DEG + self._lag_deg:
+            detail = f"It went from {self._stood_deg:.1f}° to {angle_deg:.1f}° while told to stand."
             raise Tripped(Fault.WRONG_DIRECTION, detail)
 
     def _check_progress(self, angle_deg: float) -> None:

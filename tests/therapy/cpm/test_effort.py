@@ -17,7 +17,9 @@ def layout(rate_hz=1000, kind="raw", notch_hz=None):
 
 @pytest.mark.parametrize(("rate_hz", "notch_hz"), [(250, None), (1000, 50), (1925.926, 60)])
 def test_the_level_is_the_rms_behind_scipys_filters(rate_hz, notch_hz):
-    filtered = signal.sosfilt(signal.butter(4, 20, "highpass", fs=rate_hz, output="sos"), NOISE[:, 0] - NOISE[0])
+    filtered = signal.sosfilt(
+        signal.butter(4, 20, "highpass", fs=rate_hz, output="sos"), NOISE[:, 0] - NOISE[0]
+    )
     if notch_hz:
         filtered = signal.lfilter(*signal.iirnotch(notch_hz, 30, fs=rate_hz), filtered)
     size = round(rate_hz / 5)

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 
@@ -66,6 +68,32 @@ def test_speed_follows_effort_between_the_thresholds(thresholding, level, share)
     assert rig.stands_still(1)
 
 
+def twitch(rig):
+    """Bursts so short that none moves the leg by a degree."""
+    rig.signals = lambda time_s: {"VL": tone(time_s, np.where(time_s % 0.6 < 0.1, 0.5, 0.01))}
+
+
+@pytest.mark.parametrize("defect", ["stall", "stuck_angle", "wrong_direction"])
+def test_a_defect_is_found_across_the_rests_between_short_efforts(defect):
+    rig = at_rest(angle_deg=30)
+    rig.machine.homed = True
+    rig.start(0, 60, 150, effort=PROPORTIONAL)
+    twitch(rig)
+    rig.until(lambda: rig.machine.angle_deg > 37)
+    rig.machine.body.defects.add(defect)
+    rig.until(lambda: rig.status.fault, 20)
+    assert rig.status.fault in ("stall", defect)
+    assert 35 < rig.machine.angle_deg < 42
+
+
+def test_an_effort_that_never_steadies_turns_at_the_end_of_the_range_on_a_slow_line():
+    rig = at_rest()
+    rig.start(0, 5, 600, effort=PROPORTIONAL, flexion_pause_s=0, extension_pause_s=0)
+    rig.down.delay_s = rig.up.delay_s = 0.1
+    rig.signals = lambda time_s: {"VL": tone(time_s, 0.15 + 0.7 * np.abs(time_s % 1 - 0.5))}
+    assert rig.until(lambda: rig.status.run.cycles == 2, 20) < 8
+
+
 def test_the_healthy_leg_can_drive_the_machine():
     rig = at_rest()
     rig.start(effort=PROPORTIONAL.model_copy(update={"channel": "Other VL"}))
@@ -85,6 +113,22 @@ def test_a_level_that_is_high_from_the_start_moves_nothing_until_rest_was_seen()
     rig.wait(0.4)
     contract(rig, 0.3)
     assert not rig.stands_still(0.24)
+
+
+@pytest.mark.parametrize(
+    "effort", [TARGET, trigger(action_1="cycle", action_2="cycle")], ids=["target", "trigger"]
+)
+def test_a_run_holds_no_more_after_many_cycles_than_after_a_few(effort):
+    rig = at_rest()
+    pauses = {"flexion_pause_s": 0, "extension_pause_s": 0}
+    rig.start(0, 5, 1800, effort=effort, angle_source="goniometer", **pauses)
+    sizes = []
+    for _ in range(20):
+        move(rig, 1, 10)
+        rig.wait(2)
+        sizes.append(len(pickle.dumps((rig.supervisor._controller, rig.supervisor._journal.unlogged()))))
+    assert rig.status.run.cycles >= 19
+    assert sizes[-1] <= sizes[2] + 16
 
 
 def test_an_offset_is_not_effort():

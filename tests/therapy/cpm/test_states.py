@@ -22,7 +22,10 @@ def test_motion_begins_only_with_a_command_in_idle():
 def test_only_an_accepted_reset_leads_out_of_a_fault():
     latched = (State.FAULT, State.RESETTING)
     ways_out = [edge for edge in EDGES if edge[0] in latched and edge[2] is not State.FAULT]
-    assert ways_out == [(State.FAULT, Cause.RESET, State.RESETTING), (State.RESETTING, Cause.CLEARED, State.IDLE)]
+    assert ways_out == [
+        (State.FAULT, Cause.RESET, State.RESETTING),
+        (State.RESETTING, Cause.CLEARED, State.IDLE),
+    ]
 
 
 def test_the_documented_diagram_is_the_table():
