@@ -22,7 +22,7 @@ class StandInServer:
         self.status = None  # set it to refuse handshakes
         self.stores = True
         self.wants_history = True
-        self.messages, self.arrivals, self.requests = [], [], []
+        self.messages, self.requests = [], []
         self.layouts, self.blocks = {}, {}
         self.stream_id = self.socket = None
         self._protocol = protocol
@@ -57,6 +57,12 @@ class StandInServer:
         layout, blocks = self.layouts[stream_id], list(self.blocks[stream_id])
         numbers = [b.first_sample + np.arange(len(b.payload) // layout.row_bytes) for b in blocks]
         return np.concatenate(numbers), layout.values(b"".join(block.payload for block in blocks))
+
+    def gaps(self):
+        """The length of each run of samples that has not come. Fails if one came twice or out of order."""
+        steps = np.diff(self.samples()[0])
+        assert (steps > 0).all()
+        return (steps[steps > 1] - 1).tolist()
 
     def wait_for_samples(self, count=200):
         """Waits for this many more."""
@@ -98,7 +104,6 @@ class StandInServer:
                     self._read_text(socket, json.loads(message))
                     continue
                 self.blocks[self.stream_id].append(decode_block(message, self.layout.row_bytes))
-                self.arrivals.append("block")
                 if self.stores:
                     socket.send(
                         json.dumps(
@@ -115,4 +120,3 @@ class StandInServer:
             from_sample = self.end() if self.wants_history else None
             socket.send(json.dumps({"type": "resume", "stream_id": stream_id, "from_sample": from_sample}))
         self.messages.append(fields)
-        self.arrivals.append(fields["type"])

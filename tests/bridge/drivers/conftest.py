@@ -1,5 +1,4 @@
 import time
-from contextlib import ExitStack
 from types import SimpleNamespace
 
 import numpy as np
@@ -63,12 +62,6 @@ def clock(monkeypatch):
         monkeypatch.setattr(module, "time", clock)
     monkeypatch.setattr(bitalino, "COMMAND_GAP_S", 0)
     return clock
-
-
-@pytest.fixture
-def running():
-    with ExitStack() as stack:
-        yield stack
 
 
 @pytest.fixture
