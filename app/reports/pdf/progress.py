@@ -1,5 +1,6 @@
 """The progress report: goals and adherence, each side's charts, and every session and CPM run."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from app.reports.pdf import wording
@@ -20,8 +21,11 @@ from app.reports.pdf.wording import (
 )
 from app.reports.progress.goals import GoalProgress
 from app.reports.progress.items import CpmItem, ProgressItem
-from app.reports.progress.overview import Progress
+from app.reports.progress.overview import Progress, progress_of
 from app.reports.progress.plain import affected_first
+from app.storage.database import Db
+from app.storage.tables.base import now
+from app.storage.tables.patients import PatientRow
 from app.therapy.program import Side
 
 MOST_LISTED = 1000
@@ -34,8 +38,20 @@ CPM_MODES = {
 }
 
 
-def progress_pdf(heading: Heading, progress: Progress, affected_side: str | None) -> bytes:
+@dataclass(frozen=True)
+class ProgressReport:
+    heading: Heading
+    progress: Progress
+    affected_side: str | None
+
+
+def gather_progress(db: Db, patient: PatientRow) -> ProgressReport:
+    return ProgressReport(Heading.of(patient, now()), progress_of(db, patient), patient.affected_side)
+
+
+def progress_pdf(report: ProgressReport) -> bytes:
     """Heavy: call it in a worker process."""
+    progress, affected_side = report.progress, report.affected_side
     names = {
         series.key: f"{side[0].upper()}{number}"
         for side in affected_first(affected_side)
@@ -49,7 +65,7 @@ def progress_pdf(heading: Heading, progress: Progress, affected_side: str | None
     adherence = progress.adherence
     sides = [_side(progress, side, affected_side, names, scales) for side in affected_first(affected_side)]
     data = {
-        "heading": heading,
+        "heading": report.heading,
         "title": f"{day(min(dates))} to {day(max(dates))}" if dates else "No treatment yet",
         "facts": _facts(progress),
         "goals": [_goal(goal) for goal in progress.goals],

@@ -10,7 +10,7 @@ from app.reports.pdf.session_charts import MUSCLE_LEGEND
 from app.reports.pdf.wording import Amplitudes
 from app.reports.progress.adherence import Adherence
 from app.reports.progress.goals import Measure
-from app.reports.progress.items import Dated, Point
+from app.reports.progress.items import Dated, EmgPoint
 from app.reports.progress.overview import Progress
 from app.reports.progress.series import VOLTAGE_UNIT
 from app.therapy.program import Side
@@ -126,7 +126,7 @@ class SideCharts:
         return self._with_goals(chart, goals)
 
     def _lines(
-        self, key: Callable[[Point], Hashable], value: Callable[[Point], float | None]
+        self, key: Callable[[EmgPoint], Hashable], value: Callable[[EmgPoint], float | None]
     ) -> Iterable[Line]:
         lines: dict[Hashable, list[tuple[float, float | None]]] = defaultdict(list)
         for day, point in self._points:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from app.reports.progress.items import CpmItem, Point, ProgressItem
+from app.reports.progress.items import CpmItem, EmgPoint, ProgressItem
 from app.reports.progress.series import VOLTAGE_UNIT, Series
 from app.therapy.program import Side
 
@@ -82,6 +82,8 @@ class Goals(BaseModel):
 class GoalProgress(Goal):
     """`first`, `latest` and `best` are null until the measure has been taken."""
 
+    model_config = ConfigDict(json_schema_serialization_defaults_required=True)
+
     label: str
     unit: str
     lower_is_better: bool
@@ -152,7 +154,7 @@ def readings(
 
 
 def _emg_readings(
-    measure: Measure, points: Sequence[tuple[date, Point]], series: Sequence[Series]
+    measure: Measure, points: Sequence[tuple[date, EmgPoint]], series: Sequence[Series]
 ) -> Sequence[tuple[date, float | None]]:
     if not points:
         return []

@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import date, datetime
 from typing import Any, Self
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy import select
 
 from app.emg.result import RangeOfMotion, WarningCode, ratio
@@ -36,7 +36,7 @@ class Spread(BaseModel):
         return cls(mean=mean, min=least, max=most, percent_of_reference=peaks.percent_of_reference)
 
 
-class Point(BaseModel):
+class EmgPoint(BaseModel):
     """A session on the EMG lines. Amplitudes are in the unit of its series."""
 
     series: str
@@ -49,6 +49,8 @@ class Point(BaseModel):
 
 
 class Dated(BaseModel):
+    model_config = ConfigDict(json_schema_serialization_defaults_required=True)
+
     started_at: datetime
     on: date = Field(description="In the server's time zone.")
     days_since_surgery: int | None
@@ -68,7 +70,7 @@ class ProgressItem(Dated):
     pain_after: int | None
     excluded: bool = Field(description="If so, it is on no line at all and counts towards nothing.")
     left_out: str | None = Field(description="Why it has no `point`.")
-    point: Point | None = None
+    point: EmgPoint | None = None
     unit: str | None = None
     delta_rms_sum: float | None = None
     vl_rms_max: float | None = Field(None, description="Of the trusted rounds.")
@@ -116,7 +118,7 @@ def read_sessions(db: Db, patient: PatientRow) -> tuple[list[ProgressItem], list
         .order_by(row.started_at, row.id)
     )
     items = []
-    lines: dict[Setup, list[tuple[str, Point]]] = defaultdict(list)
+    lines: dict[Setup, list[tuple[str, EmgPoint]]] = defaultdict(list)
     for session in found:
         digest = Digest.model_validate(session.digest) if session.digest else None
         left_out, point = _left_out(session, digest), None
@@ -154,7 +156,7 @@ def _left_out(session: Any, digest: Digest | None) -> str | None:
     return "A reference contraction is not an exercise." if session.purpose == "reference" else None
 
 
-def _point(series: str, digest: Digest, target: dict[str, Any] | None) -> Point | None:
+def _point(series: str, digest: Digest, target: dict[str, Any] | None) -> EmgPoint | None:
     factor = to_microvolts(digest.unit) or 1.0
     vl, vm = Spread.of(digest.vl, factor), Spread.of(digest.vm, factor)
     if not vl or not vm:
@@ -162,7 +164,7 @@ def _point(series: str, digest: Digest, target: dict[str, Any] | None) -> Point 
     level = "half of the peak" if digest.hold_basis == "half_peak" else "the target"
     if target and digest.hold_basis == "target":
         level = f"{target['value']:g}{' µV' if target['kind'] == 'microvolts' else '% of the reference'}"
-    return Point(
+    return EmgPoint(
         series=series,
         vl=vl,
         vm=vm,
@@ -174,7 +176,11 @@ def _point(series: str, digest: Digest, target: dict[str, Any] | None) -> Point 
 
 
 def _item(
-    session: Any, digest: Digest | None, surgery_date: date | None, left_out: str | None, point: Point | None
+    session: Any,
+    digest: Digest | None,
+    surgery_date: date | None,
+    left_out: str | None,
+    point: EmgPoint | None,
 ) -> ProgressItem:
     measured: dict[str, Any] = {}
     if digest:
@@ -208,7 +214,7 @@ def _item(
     )
 
 
-def _series(lines: dict[Setup, list[tuple[str, Point]]]) -> list[Series]:
+def _series(lines: dict[Setup, list[tuple[str, EmgPoint]]]) -> list[Series]:
     series = []
     previous: dict[Side, Setup] = {}
     for setup, points in lines.items():
