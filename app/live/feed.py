@@ -30,7 +30,6 @@ class Feed:
     def __init__(self, stream_id: str, layout: Layout) -> None:
         self.stream_id, self.layout = stream_id, layout
         self.next_sample: int | None = None
-        self.heard_at = -math.inf  # on the event loop's clock
         self.measured_rate_hz: float | None = None
         self.recent: deque[tuple[int, bytes]] = deque(maxlen=MAX_RECENT_FRAMES)  # (first sample, frame)
         self._recent_samples = RECENT_S * layout.sample_rate_hz

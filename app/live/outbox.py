@@ -17,6 +17,7 @@ class Outbox:
         self._skipped = 0
         self._waiter: asyncio.Future[None] | None = None
         self.closing: tuple[int, str] | None = None
+        self.closed = asyncio.Event()
 
     def put_text(self, topic: object, text: str) -> None:
         # Taken out first, so that it goes to the back and never overtakes what was put before it.
@@ -39,6 +40,7 @@ class Outbox:
     def close(self, code: int, reason: str) -> None:
         """Text that is already waiting still goes out first."""
         self.closing = self.closing or (code, reason)
+        self.closed.set()
         self._wake()
 
     async def get(self) -> str | bytes | None:

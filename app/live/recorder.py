@@ -5,6 +5,7 @@ writing it again after a commit whose answer was lost does no harm.
 """
 
 from app.live.blocks import cut, joined
+from app.live.feed import Feed
 from app.storage.chunks import Chunk, pack
 from app.wire.bridge_link import Block
 from app.wire.stream import Layout
@@ -17,7 +18,13 @@ class Recorder:
     """`start`, `stop` and the two positions are the stream's sample numbers. Chunks count from `start`."""
 
     def __init__(
-        self, recording_id: str, stream_id: str, layout: Layout, start: int, stop: int, stored_samples: int = 0
+        self,
+        recording_id: str,
+        stream_id: str,
+        layout: Layout,
+        start: int,
+        stop: int,
+        stored_samples: int = 0,
     ) -> None:
         self.recording_id, self.stream_id, self.layout = recording_id, stream_id, layout
         self.start, self.stop = start, stop
@@ -37,6 +44,17 @@ class Recorder:
     def all_saved(self) -> bool:
         """Whether all that was taken is committed."""
         return not self._blocks and not self._sealed
+
+    @property
+    def complete(self) -> bool:
+        return self.all_taken and self.all_saved
+
+    def belongs_to(self, feed: Feed) -> bool:
+        return (self.stream_id, self.layout) == (feed.stream_id, feed.layout)
+
+    def give_up(self) -> None:
+        """No more samples will come."""
+        self.stop = min(self.stop, self.taken_until)
 
     def add(self, block: Block, block_stop: int) -> None:
         if block_stop <= self.taken_until or self.overflowed or self.taken_until >= self.stop:

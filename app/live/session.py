@@ -2,6 +2,7 @@
 
 import asyncio
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 from app.emg.inputs import RoundSpan, Samples
 from app.emg.live import RoundMeter
@@ -12,6 +13,7 @@ from app.live.recorder import Recorder
 from app.live.views import CueView, LiveSessionView, Marker, PatientName
 from app.storage.plans import SessionPlan
 from app.storage.signals import muscle_columns, source_of
+from app.storage.tables.base import now
 from app.storage.tables.sessions import Status
 from app.therapy.program import Side
 from app.therapy.timeline import MAX_PAUSE_S, Phase, Timeline
@@ -37,6 +39,7 @@ class LiveSession:
         load_kg: float | None,
         plan: SessionPlan,
         recorder: Recorder,
+        started_at: datetime,
         position: int = 0,
     ) -> None:
         self.id, self.patient, self.side, self.load_kg = session_id, patient, side, load_kg
@@ -47,7 +50,11 @@ class LiveSession:
         self.markers: list[Marker] = []
         self.ending: Ending | None = None
         self.result_saved = asyncio.Event()  # for a session whose station is away, the result so far
+        self.awaits_station = False  # whether it ended with samples still in a bridge that is out of reach
+        self.finishing = False
+        self.ended_at: datetime | None = None
         self.measured_rate_hz: float | None = None
+        self._started = started_at, position
         self._meter = RoundMeter(source_of(recorder.layout), plan.processing, plan.target)
         self._unmeasured: list[Block] = []
         self._measured_until = self._next_look = 0
@@ -59,7 +66,9 @@ class LiveSession:
 
     @property
     def status(self) -> Status:
-        return self.ending.status if self.ending else "running" if self.timeline.paused_at is None else "paused"
+        return (
+            self.ending.status if self.ending else "running" if self.timeline.paused_at is None else "paused"
+        )
 
     def advance(self, block: Block, block_stop: int) -> bool:
         """Takes a block, and says whether viewers have news."""
@@ -80,9 +89,24 @@ class LiveSession:
     def redo(self, round_number: int) -> None:
         self._replan(self._under_way().redone(round_number, self.position))
 
+    def cut_short(self, ending: Ending, *, station_away: bool) -> None:
+        """With the station away, what it has recorded until now is taken whenever it returns."""
+        if not self.ending:
+            started_at, first_position = self._started
+            by_the_clock = first_position + round(
+                (now() - started_at).total_seconds() * self.timeline.rate_hz
+            )
+            self.end(ending, max(self.position, by_the_clock) if station_away else self.position)
+        self.awaits_station |= station_away
+
+    def give_up(self, reason: str) -> None:
+        """No more samples will come."""
+        self.cut_short(Ending("interrupted", reason), station_away=False)
+        self.recorder.give_up()
+
     def end(self, ending: Ending, at: int) -> None:
         """The recording goes on to `at`, which may lie ahead of what has arrived."""
-        self.ending, self.phase = ending, None
+        self.ending, self.ended_at, self.phase = ending, now(), None
         self.recorder.stop = self.recorder.start + max(0, min(at, self.timeline.end))
         self._unmeasured.clear()
 
@@ -100,7 +124,9 @@ class LiveSession:
             target=self.plan.target,
             reference=self.plan.reference,
             first_sample=start,
-            spans=[RoundSpan(span.number, start + span.start, start + span.stop) for span in self.timeline.spans],
+            spans=[
+                RoundSpan(span.number, start + span.start, start + span.stop) for span in self.timeline.spans
+            ],
             cue=phase
             and CueView(
                 cue=phase.cue,

@@ -85,7 +85,9 @@ class StationView(View):
     layout: Layout | None = None
     warnings: list[SignalWarning] = []
     signal_check: SignalCheck | None = None
-    session: LiveSessionView | None = Field(None, description="The one under way, or one that has just ended.")
+    session: LiveSessionView | None = Field(
+        None, description="The one under way, or one that has just ended."
+    )
 
 
 class StationMessage(View):

@@ -36,7 +36,9 @@ class Workers:
         except BrokenExecutor:
             if self._pool is pool:
                 self.close()
-            raise Unavailable("A worker process ended early, perhaps for lack of memory. Try again.") from None
+            raise Unavailable(
+                "A worker process ended early, perhaps for lack of memory. Try again."
+            ) from None
         finally:
             self._waiting -= 1
 

@@ -1,18 +1,28 @@
 """The trail of who read or changed which patient. A change and its entry share one transaction."""
 
+from datetime import datetime
+
 from app.storage.credentials import Identity
 from app.storage.database import Db
 from app.storage.tables.audit import Action, AuditRow
+from app.storage.tables.base import now
 
 COMMAND_LINE = Identity("command-line", "token", "admin", "command line")
 
 
 def record(
-    db: Db, who: Identity, action: Action, what: str, patient_id: str | None = None, subject_id: str | None = None
+    db: Db,
+    who: Identity,
+    action: Action,
+    what: str,
+    patient_id: str | None = None,
+    subject_id: str | None = None,
+    at: datetime | None = None,
 ) -> None:
     """`what` is in fixed words and ids, never a patient's data: the trail cannot be erased."""
     db.add(
         AuditRow(
+            at=at or now(),
             actor=who.name,
             actor_id=who.id,
             role=who.role,

@@ -57,7 +57,9 @@ def unpack(layout: Layout, chunk: Chunk) -> bytes:
     for column in rows.T:
         table_end = TABLE_SIZE.size + TABLE_SIZE.unpack_from(body)[0] * width
         end = table_end + 2 * chunk.samples
-        column[:] = _from_planes(body[TABLE_SIZE.size : table_end], width)[_from_planes(body[table_end:end], 2)]
+        column[:] = _from_planes(body[TABLE_SIZE.size : table_end], width)[
+            _from_planes(body[table_end:end], 2)
+        ]
         body = body[end:]
     return rows.tobytes()
 

@@ -15,6 +15,7 @@ from app.storage.tables.accounts import CredentialKind, CredentialRow, Role, Tok
 from app.storage.tables.base import now
 
 MAX_NAME = 100
+FIRST_ADMIN_CODE_LIFE = timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,9 @@ def hashed(secret: str) -> str:
 
 def checked_name(name: str) -> str:
     name = name.strip()
-    if not 1 <= len(name) <= MAX_NAME or any(c < " " or c == "\x7f" or "\ud800" <= c <= "\udfff" for c in name):
+    if not 1 <= len(name) <= MAX_NAME or any(
+        c < " " or c == "\x7f" or "\ud800" <= c <= "\udfff" for c in name
+    ):
         raise VastusError(f"A name needs 1 to {MAX_NAME} characters, on one line.")
     return name
 
@@ -57,7 +60,9 @@ def issue(
     """A new credential and its secret, which cannot be had again."""
     secret = f"vastus_{secrets.token_urlsafe(32)}"
     expires_at = now() + lifetime if lifetime else None
-    row = CredentialRow(kind=kind, role=role, name=name, secret_hash=hashed(secret), expires_at=expires_at, **columns)
+    row = CredentialRow(
+        kind=kind, role=role, name=name, secret_hash=hashed(secret), expires_at=expires_at, **columns
+    )
     db.add(row)
     db.flush()
     return row, secret
@@ -70,8 +75,21 @@ def issue_token(db: Db, role: TokenRole, name: str, **columns: Any) -> tuple[Cre
     return issue(db, "token", role, name, station_id=station_id, **columns)
 
 
-def issue_for_user(db: Db, kind: CredentialKind, user: UserRow, lifetime: timedelta) -> tuple[CredentialRow, str]:
+def issue_for_user(
+    db: Db, kind: CredentialKind, user: UserRow, lifetime: timedelta
+) -> tuple[CredentialRow, str]:
     return issue(db, kind, user.role, user.name, lifetime, user_id=user.id)
+
+
+def first_admin_code(db: Db) -> str | None:
+    """While there is no admin: a new code with which one can be created."""
+    if db.scalar(select(UserRow.id).where(UserRow.role == "admin", ~UserRow.disabled).limit(1)):
+        return None
+    return issue(db, "sign_in_code", "admin", "first-run code", FIRST_ADMIN_CODE_LIFE)[1]
+
+
+def is_first_admin_code() -> ColumnElement[bool]:
+    return (CredentialRow.kind == "sign_in_code") & CredentialRow.user_id.is_(None)
 
 
 def is_valid() -> ColumnElement[bool]:
@@ -85,5 +103,7 @@ def find(db: Db, secret_hash: str) -> CredentialRow | None:
 
 def revoke(db: Db, *conditions: ColumnElement[bool]) -> list[str]:
     """Returns the ids of those that were still valid."""
-    revoked = update(CredentialRow).where(CredentialRow.revoked_at.is_(None), *conditions).values(revoked_at=now())
+    revoked = (
+        update(CredentialRow).where(CredentialRow.revoked_at.is_(None), *conditions).values(revoked_at=now())
+    )
     return list(db.scalars(revoked.returning(CredentialRow.id)))

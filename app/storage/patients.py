@@ -69,7 +69,10 @@ def listed(
     if mrn is not None:
         query = query.where(PatientRow.mrn == mrn)
     if updated_since is not None:
-        query, keys = query.where(PatientRow.updated_at >= updated_since), (PatientRow.updated_at, PatientRow.id)
+        query, keys = (
+            query.where(PatientRow.updated_at >= updated_since),
+            (PatientRow.updated_at, PatientRow.id),
+        )
     if search.strip():
         if not (typed := sorted(words(search)[:MAX_SEARCH_WORDS], key=len, reverse=True)):
             return [], None

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from datetime import datetime, timedelta
 
-from sqlalchemy import Select, or_, select
+from sqlalchemy import Select, select
 
 from app.emg.comparison import reference_from, symmetry
 from app.emg.inputs import Processing, Reference
@@ -15,7 +15,7 @@ from app.storage.digests import Digest
 from app.storage.plans import result_of
 from app.storage.tables.base import now
 from app.storage.tables.patients import PatientRow
-from app.storage.tables.sessions import UNDER_WAY, SessionRow, Status
+from app.storage.tables.sessions import IS_UNDER_WAY, UNDER_WAY, MarkerRow, SessionRow, Status
 from app.therapy.program import Side
 from app.wire.stream import Layout
 
@@ -36,23 +36,34 @@ def require_ended(session: SessionRow) -> None:
 
 def unfinished(db: Db, station_id: str | None = None) -> list[SessionRow]:
     """Those that are under way, or that a returning station may still fill in. Oldest first."""
-    query = select(SessionRow).where(or_(SessionRow.status.in_(UNDER_WAY), SessionRow.awaited_until.is_not(None)))
-    if station_id:
-        query = query.where(SessionRow.station_id == station_id)
-    return sorted(db.scalars(query), key=lambda session: session.started_at)
+    query = (
+        select(SessionRow).where(SessionRow.station_id == station_id) if station_id else select(SessionRow)
+    )
+    # Asked apart, so that each can use its own small index.
+    found = {*db.scalars(query.where(IS_UNDER_WAY)), *db.scalars(query.where(SessionRow.awaited_until >= 0))}
+    return sorted(found, key=lambda session: session.started_at)
 
 
-def end(db: Db, session: SessionRow, status: Status, result: Result | None, reason: str | None = None) -> None:
+def markers(db: Db, session_id: str) -> list[MarkerRow]:
+    query = select(MarkerRow).where(MarkerRow.session_id == session_id)
+    return list(db.scalars(query.order_by(MarkerRow.at_s, MarkerRow.created_at)))
+
+
+def end(
+    db: Db, session: SessionRow, status: Status, result: Result | None, reason: str | None = None
+) -> None:
     """The one way for a session to get its result, live or imported."""
     session.status, session.end_reason = status, reason
     session.ended_at = session.ended_at or now()
-    session.result = result and asdict(result)
-    session.digest = result and Digest.of(result).model_dump(mode="json")
+    session.result = asdict(result) if result else None
+    session.digest = Digest.of(result).model_dump(mode="json") if result else None
     db.add(session)
     db.flush()
 
 
-def visit_reference(db: Db, patient_id: str, side: Side, layout: Layout, processing: Processing) -> Reference | None:
+def visit_reference(
+    db: Db, patient_id: str, side: Side, layout: Layout, processing: Processing
+) -> Reference | None:
     """From this visit's latest reference contraction, if it was measured alike. An older one is never used."""
     query = _of_visit(patient_id, side, now()).where(SessionRow.purpose == "reference")
     for session in db.scalars(query):
@@ -76,7 +87,8 @@ def visit_symmetry(db: Db, session: SessionRow) -> tuple[SessionRow, SessionRow,
     partners = [
         partner
         for partner in db.scalars(_of_visit(session.patient_id, other_side, session.started_at))
-        if (partner.program, partner.device, partner.load_kg) == (session.program, session.device, session.load_kg)
+        if (partner.program, partner.device, partner.load_kg)
+        == (session.program, session.device, session.load_kg)
     ]
     if not partners:
         return None

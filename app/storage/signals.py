@@ -34,6 +34,17 @@ class StoredSignal:
         payload = np.ascontiguousarray(numbers, DTYPES[layout.encoding]).tobytes()
         return cls(layout, list(_large_chunks(layout, 0, payload)), len(numbers))
 
+    @property
+    def size(self) -> int:
+        """How many values it holds: samples times channels."""
+        return self.samples * len(self.layout.channels)
+
+    def part(self, start: int, stop: int) -> Self:
+        """With just the chunks that `values(start, stop)` needs."""
+        return replace(
+            self, chunks=[each for each in self.chunks if each.first_sample < stop and each.stop > start]
+        )
+
     def values(self, start: int = 0, stop: int | None = None) -> NDArray[np.float64]:
         """(samples, channels) in each channel's unit, with NaN for a gap."""
         stop = self.samples if stop is None else min(stop, self.samples)
@@ -42,7 +53,9 @@ class StoredSignal:
             first, last = max(chunk.first_sample, start), min(chunk.stop, stop)
             if first < last:
                 rows = self.layout.values(unpack(self.layout, chunk))
-                values[first - start : last - start] = rows[first - chunk.first_sample : last - chunk.first_sample]
+                values[first - start : last - start] = rows[
+                    first - chunk.first_sample : last - chunk.first_sample
+                ]
         return values
 
     def signal(self, values: NDArray[np.float64] | None = None) -> Signal:
@@ -84,7 +97,9 @@ def source_of(layout: Layout, measured_rate_hz: float | None = None) -> Source:
 
 def signal_of(layout: Layout, values: NDArray[np.float64], measured_rate_hz: float | None = None) -> Signal:
     vl, vm = muscle_columns(layout)
-    return Signal(source_of(layout, measured_rate_hz), values[:, vl], values[:, vm], layout.knee_angle_deg(values))
+    return Signal(
+        source_of(layout, measured_rate_hz), values[:, vl], values[:, vm], layout.knee_angle_deg(values)
+    )
 
 
 def append(db: Db, chunks: Iterable[tuple[str, Chunk]]) -> None:
@@ -122,7 +137,9 @@ def read(db: Db, recording_id: str, start: int = 0, stop: int | None = None) -> 
     recording = db.get_one(RecordingRow, recording_id)
     samples = stored_until(db, recording_id) if recording.samples is None else recording.samples
     own = ChunkRow.recording_id == recording_id
-    first = select(func.max(ChunkRow.first_sample)).where(own, ChunkRow.first_sample <= start).scalar_subquery()
+    first = (
+        select(func.max(ChunkRow.first_sample)).where(own, ChunkRow.first_sample <= start).scalar_subquery()
+    )
     rows = db.execute(
         select(ChunkRow.first_sample, ChunkRow.samples, ChunkRow.data)
         .where(own, ChunkRow.first_sample >= func.coalesce(first, 0))
@@ -136,4 +153,6 @@ def read(db: Db, recording_id: str, start: int = 0, stop: int | None = None) -> 
 def _large_chunks(layout: Layout, first_sample: int, payload: bytes) -> Iterator[Chunk]:
     size = LARGE_CHUNK_SAMPLES * layout.row_bytes
     for offset in range(0, len(payload), size):
-        yield pack(layout, first_sample + offset // layout.row_bytes, payload[offset : offset + size], thorough=True)
+        yield pack(
+            layout, first_sample + offset // layout.row_bytes, payload[offset : offset + size], thorough=True
+        )

@@ -1,6 +1,8 @@
 """The staff who sign in with a password."""
 
+import asyncio
 import unicodedata
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
 
@@ -15,6 +17,7 @@ from app.storage.tables.accounts import StaffRole, UserRow
 MIN_PASSWORD, MAX_PASSWORD = 8, 1024
 
 _ARGON2 = PasswordHash.recommended()
+_CHECKER = ThreadPoolExecutor(1, "passwords")  # each check takes 64 MB, so a flood of them must queue
 
 
 def folded(name: str) -> str:
@@ -52,10 +55,14 @@ def hash_password(password: str) -> str:
     return _ARGON2.hash(_as_bytes(password))
 
 
-def password_fits(user: UserRow | None, password: str) -> bool:
+async def check_password(user: UserRow | None, password: str) -> bool:
     """It takes as long for a name that nobody has, so that the time does not tell who works here."""
     stored = user.password_hash if user and not user.disabled else None
-    return _ARGON2.verify(_as_bytes(password), stored or _decoy()) and stored is not None
+
+    def fits() -> bool:
+        return _ARGON2.verify(_as_bytes(password), stored or _decoy()) and stored is not None
+
+    return await asyncio.get_running_loop().run_in_executor(_CHECKER, fits)
 
 
 def _as_bytes(password: str) -> bytes:

@@ -36,7 +36,9 @@ class Program(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=PRINTABLE)]
+    name: Annotated[
+        str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=PRINTABLE)
+    ]
     rounds: Annotated[int, Field(ge=1, le=MAX_ROUNDS, description="Per set.")]
     round_seconds: Annotated[float, Field(ge=0.1, le=3600)]
     sets: Annotated[int, Field(ge=1, le=50)] = 1
@@ -53,7 +55,9 @@ class Program(BaseModel):
     @model_validator(mode="after")
     def _fits(self) -> Self:
         if sum(self.phases_s) > self.round_seconds + 1e-9:
-            raise ValueError(f"lift, hold and lower take {sum(self.phases_s):g} s, which is more than the round")
+            raise ValueError(
+                f"lift, hold and lower take {sum(self.phases_s):g} s, which is more than the round"
+            )
         if self.total_rounds > MAX_ROUNDS:
             raise ValueError(f"{self.total_rounds} rounds in all is past the limit of {MAX_ROUNDS}")
         if self.duration_s > MAX_PROGRAM_S:

@@ -42,7 +42,9 @@ class Timeline:
     @classmethod
     def of(cls, program: Program, rate_hz: float) -> Self:
         if sample_at(program.round_seconds, rate_hz) < 1:
-            raise Conflict(f"At {rate_hz:g} Hz a round of this program holds no sample. Choose a longer round.")
+            raise Conflict(
+                f"At {rate_hz:g} Hz a round of this program holds no sample. Choose a longer round."
+            )
         return cls(program, rate_hz)._planned(finished=0, start=0)
 
     @property
@@ -118,7 +120,9 @@ class Timeline:
         program, spans = self.program, list(self.spans[:finished])
         for index, number in enumerate(range(finished + 1, program.total_rounds + 1)):
             rests_s = (program.set_of(number) - program.set_of(finished + 1)) * program.set_rest_s
-            begin, end = (self._samples(count * program.round_seconds + rests_s) for count in (index, index + 1))
+            begin, end = (
+                self._samples(count * program.round_seconds + rests_s) for count in (index, index + 1)
+            )
             spans.append(RoundSpan(number, start + begin, start + end))
         return replace(self, spans=tuple(spans), paused_at=None)
 

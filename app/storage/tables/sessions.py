@@ -11,7 +11,7 @@ Status = Literal["running", "paused", "completed", "stopped", "interrupted"]
 Origin = Literal["station", "import", "demo"]
 
 UNDER_WAY: tuple[Status, ...] = ("running", "paused")
-_UNDER_WAY = text("status IN ('running', 'paused')")
+IS_UNDER_WAY = text("status IN ('running', 'paused')")
 
 
 class SessionRow(Table):
@@ -23,8 +23,8 @@ class SessionRow(Table):
             "one_session_per_station",
             "station_id",
             unique=True,
-            sqlite_where=_UNDER_WAY,
-            postgresql_where=_UNDER_WAY,
+            sqlite_where=IS_UNDER_WAY,
+            postgresql_where=IS_UNDER_WAY,
         ),
         Index(None, "patient_id", "started_at", "id"),
         Index(None, "station_id", "started_at", "id"),

@@ -1,0 +1,106 @@
+"""The websockets: a station's bridge, a station's viewers, and the clinic's. docs/live-protocols.md has them."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+
+from fastapi import WebSocket, WebSocketDisconnect
+
+from app.api.access import Right, needs
+from app.api.routing import Router, TheClinic, TheStation, Who
+from app.live.link import Link
+from app.live.outbox import Outbox
+from app.wire.bridge_link import CLOSE_BROKE_PROTOCOL, ProtocolError
+
+log = logging.getLogger(__name__)
+
+router = Router("live")
+
+MAX_REASON_BYTES = 123  # what a close frame has room for
+CLOSE_WAIT_S = 2.0
+MESSAGES_PER_TURN = 16
+
+
+@router.websocket("/bridge")
+@needs(Right.BRIDGE)
+async def connect_bridge(socket: WebSocket, clinic: TheClinic, who: Who) -> None:
+    station, outbox = await clinic.station(who.station_id or ""), Outbox()
+    link = Link(station, outbox)
+    try:
+        with clinic.keyring.guarding(outbox, who):
+            await converse(socket, outbox, link.hear)
+    finally:
+        station.detach(link)
+
+
+@router.websocket("/stations/{station_id}/live")
+@needs(Right.READ)
+async def watch_station(socket: WebSocket, station: TheStation, clinic: TheClinic, who: Who) -> None:
+    outbox = Outbox()
+    outbox.put_text("heartbeat", clinic.heartbeat())
+    if session := station.shown:
+        clinic.readings.note(who, "live session", session.patient.id, session.id)
+    with station.audience.joined(outbox, who.credential_id), clinic.keyring.guarding(outbox, who):
+        for _, frame in station.feed.recent if station.feed else ():
+            outbox.put_frame(frame)
+        await converse(socket, outbox)
+
+
+@router.websocket("/clinic/live")
+@needs(Right.READ)
+async def watch_clinic(socket: WebSocket, clinic: TheClinic, who: Who) -> None:
+    outbox = Outbox()
+    outbox.put_text("heartbeat", clinic.heartbeat())
+    with clinic.overview.joined(outbox, who.credential_id), clinic.keyring.guarding(outbox, who):
+        await converse(socket, outbox)
+
+
+async def converse(
+    socket: WebSocket, outbox: Outbox, hear: Callable[[str | bytes], None] | None = None
+) -> None:
+    """Sends what is put in the outbox and hands what arrives to `hear`, until either side closes."""
+    await socket.accept()
+    speaking, listening = (
+        asyncio.create_task(_speak(socket, outbox)),
+        asyncio.create_task(_listen(socket, outbox, hear)),
+    )
+    tasks = (speaking, listening, asyncio.create_task(_give_up_on_closing(outbox)))
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+    if error := done.pop().exception():
+        log.error("A websocket failed", exc_info=error)
+
+
+async def _speak(socket: WebSocket, outbox: Outbox) -> None:
+    with suppress(WebSocketDisconnect):
+        while (message := await outbox.get()) is not None:
+            await socket.send(
+                {"type": "websocket.send", "text" if isinstance(message, str) else "bytes": message}
+            )
+        assert outbox.closing
+        code, reason = outbox.closing
+        await socket.close(code, reason.encode(errors="replace")[:MAX_REASON_BYTES].decode(errors="ignore"))
+
+
+async def _listen(socket: WebSocket, outbox: Outbox, hear: Callable[[str | bytes], None] | None) -> None:
+    heard = 0
+    while (message := await socket.receive())["type"] == "websocket.receive":
+        try:
+            if hear:
+                hear(message.get("bytes") or message.get("text") or b"")
+        except ProtocolError as error:
+            outbox.close(CLOSE_BROKE_PROTOCOL, str(error))
+        # Messages that are already waiting come without a pause, so a flood would have the loop to itself.
+        if (heard := heard + 1) % MESSAGES_PER_TURN == 0:
+            await asyncio.sleep(0)
+
+
+async def _give_up_on_closing(outbox: Outbox) -> None:
+    """A peer that does not read would never get its close frame."""
+    await outbox.closed.wait()
+    await asyncio.sleep(CLOSE_WAIT_S)

@@ -1,0 +1,79 @@
+"""The stations, and the check of their electrodes."""
+
+from contextlib import suppress
+
+from app.api.access import Right, needs
+from app.api.fields import Body, FilledLine, Page
+from app.api.routing import PageWanted, Router, TheClinic, TheStation, Who
+from app.errors import Conflict, Unavailable
+from app.live.checking import check_electrodes
+from app.live.views import SignalCheck, StationView
+from app.storage import audit, credentials, stations
+from app.storage.database import Db
+from app.storage.paging import page_of
+from app.storage.tables.accounts import CredentialRow
+from app.storage.tables.stations import StationRow
+
+router = Router("stations")
+
+
+class StationChange(Body):
+    name: FilledLine
+
+
+@router.get("/stations")
+@needs(Right.READ)
+async def list_stations(clinic: TheClinic, paging: PageWanted) -> Page[StationView]:
+    """By name. It answers with the database down, too. To add a station, make a token for it."""
+    if not clinic.saver.problem:
+        with suppress(Unavailable):
+            await clinic.refresh_stations()
+    shown, cursor = page_of(
+        clinic.stations.values(), lambda station: (station.name.casefold(), station.id), paging
+    )
+    return Page(items=[station.view() for station in shown], next=cursor)
+
+
+@router.get("/stations/{station_id}")
+@needs(Right.READ)
+async def read_station(station: TheStation) -> StationView:
+    return station.view()
+
+
+@router.patch("/stations/{station_id}")
+@needs(Right.ADMINISTER)
+async def rename_station(
+    change: StationChange, station: TheStation, clinic: TheClinic, who: Who
+) -> StationView:
+    def rename(db: Db) -> StationRow:
+        audit.record(db, who, "update", "station", subject_id=station.id)
+        return stations.rename(db, station.id, credentials.checked_name(change.name))
+
+    clinic.learn(await clinic.database.run(rename))
+    return station.view()
+
+
+@router.delete("/stations/{station_id}", status_code=204)
+@needs(Right.ADMINISTER)
+async def remove_station(station: TheStation, clinic: TheClinic, who: Who) -> None:
+    """Revokes its tokens. Its sessions stay, and a new token of the same name brings it back."""
+
+    def archive(db: Db) -> tuple[StationRow, list[str]]:
+        row = stations.get(db, station.id)
+        row.archived = True
+        audit.record(db, who, "delete", "station", subject_id=station.id)
+        return row, credentials.revoke(db, CredentialRow.station_id == station.id)
+
+    with station.occupied("it is being removed"):
+        if station.active:
+            raise Conflict("This station's machine is in use. Stop it first.")
+        row, revoked = await clinic.database.run(archive)
+    clinic.keyring.revoked(revoked)
+    clinic.learn(row)
+
+
+@router.post("/stations/{station_id}/signal-check")
+@needs(Right.RUN_SESSIONS)
+async def check_signal(station: TheStation) -> SignalCheck:
+    """Listens to the resting leg for 3 s. A session that starts within 10 minutes keeps the outcome."""
+    return await check_electrodes(station)

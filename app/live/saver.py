@@ -1,0 +1,98 @@
+"""Commits what all stations have recorded, in one transaction, more than once a second."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Iterable
+
+from sqlalchemy import select, update
+
+from app.errors import Conflict, Unavailable
+from app.live.recorder import Recorder
+from app.live.station import Station
+from app.storage import signals
+from app.storage.database import Database, Db
+from app.storage.plans import timeline_json
+from app.storage.tables.recordings import RecordingRow
+from app.storage.tables.sessions import UNDER_WAY, SessionRow
+
+log = logging.getLogger(__name__)
+
+SEALED_AT_ONCE = 10  # recorders; packing more without a break would hold up live data
+
+
+class Saver:
+    """`problem` says why nothing can be saved at present."""
+
+    def __init__(self, database: Database, stations: Callable[[], Iterable[Station]]) -> None:
+        self.problem: str | None = None
+        self._database, self._stations = database, stations
+        self._lock = asyncio.Lock()
+
+    async def save(self) -> None:
+        """On return, all that had arrived before the call is committed. Raises `Unavailable` if it is not."""
+        async with self._lock:
+            try:
+                wrote = await self._save()
+            except Conflict:
+                await self._drop_erased()
+                wrote = await self._save()
+            except Unavailable as error:
+                self.note(error)
+                raise
+            if wrote:
+                self.note(None)
+
+    def note(self, error: Unavailable | None) -> None:
+        """Takes the outcome of a write, and logs a change of state once."""
+        if error and not self.problem:
+            log.error("Saving has stopped. %s", error)
+        elif self.problem and not error:
+            log.warning("Saving works again.")
+        self.problem = str(error) if error else None
+
+    async def _save(self) -> bool:
+        stations = [station for station in self._stations() if station.recorders]
+        sealed = []
+        for count, recorder in enumerate(_registered(stations), start=1):
+            if chunks := recorder.seal():
+                sealed.append((recorder, chunks))
+            if count % SEALED_AT_ONCE == 0:
+                await asyncio.sleep(0)
+        # Taken after the samples, so that no stored sample is ever judged by an older plan.
+        replanned = [
+            (session, session.timeline)
+            for station in stations
+            for session in station.sessions
+            if session.recorder.registered and session.timeline is not session.saved_timeline
+        ]
+
+        def write(db: Db) -> None:
+            signals.append(db, ((each.recording_id, chunk) for each, chunks in sealed for chunk in chunks))
+            for session, timeline in replanned:
+                status = "running" if timeline.paused_at is None else "paused"
+                row = update(SessionRow).where(SessionRow.id == session.id, SessionRow.status.in_(UNDER_WAY))
+                db.execute(row.values(timeline=timeline_json(timeline), status=status))
+
+        if not sealed and not replanned:
+            return False
+        await self._database.run(write, urgent=True)
+        for recorder, chunks in sealed:
+            recorder.committed(chunks)
+        for session, timeline in replanned:
+            session.saved_timeline = timeline
+        return True
+
+    async def _drop_erased(self) -> None:
+        """A recording that was erased meanwhile must not keep the others from being saved."""
+        recorders = _registered(self._stations())
+        ids = [recorder.recording_id for recorder in recorders]
+        query = select(RecordingRow.id).where(RecordingRow.id.in_(ids))
+        present = await self._database.run(lambda db: set(db.scalars(query)), urgent=True)
+        for recorder in recorders:
+            if recorder.recording_id not in present:
+                recorder.give_up()
+                recorder.committed(recorder.seal())
+
+
+def _registered(stations: Iterable[Station]) -> list[Recorder]:
+    return [recorder for station in stations for recorder in station.recorders if recorder.registered]

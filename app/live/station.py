@@ -1,0 +1,266 @@
+"""A treatment station as it is now: its bridge, its samples, what is being recorded and who is watching."""
+
+import asyncio
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel
+
+from app.emg.result import SignalWarning
+from app.errors import Conflict
+from app.live.audience import Audience
+from app.live.blocks import values_of
+from app.live.feed import Feed
+from app.live.link import Link
+from app.live.recorder import Recorder
+from app.live.session import LiveSession
+from app.live.views import SignalCheck, StationMessage, StationView
+from app.wire.bridge_link import CLOSE_REPLACED, Block, ShowCue, Stored, Stream
+from app.wire.stream import Cue
+
+MAX_VIEWERS = 50
+SILENT_AFTER_S = 3.0
+
+
+class Companion(Protocol):
+    """Something else that goes on at a station, such as its CPM machine. Only `tick` and `close` may wait."""
+
+    @property
+    def active(self) -> bool:
+        """Whether a patient is being treated, so that nobody who attends may be signed out."""
+
+    def connected(self) -> None: ...
+
+    def disconnected(self) -> None: ...
+
+    def message(self, fields: dict[str, Any]) -> None:
+        """A text message from the bridge that is not about the stream."""
+
+    def block(self, block: Block, block_stop: int) -> None: ...
+
+    async def tick(self) -> None:
+        """About once a second, and never while the last one is still under way."""
+
+    async def close(self) -> None:
+        """The server is shutting down. The bridge is still connected."""
+
+
+class Station:
+    """`sessions` holds those that are not finally stored, oldest first. `shown` is the one that viewers see."""
+
+    def __init__(self, station_id: str, name: str, overview: Audience, save_soon: Callable[[], None]) -> None:
+        self.id, self.name = station_id, name
+        self.audience = Audience(MAX_VIEWERS)
+        self.link: Link | None = None
+        self.feed: Feed | None = None
+        self.heard_at = time.monotonic()  # when the last block came, or we began to wait for one
+        self.recorders: list[Recorder] = []
+        self.companions: list[Companion] = []
+        self.sessions: list[LiveSession] = []
+        self.shown: LiveSession | None = None
+        self.signal_check: SignalCheck | None = None
+        self.warnings: list[SignalWarning] = []
+        self.attendants: set[str] = set()  # the credentials of those who started what is under way
+        self._overview, self._save_soon = overview, save_soon
+        self._taps: list[Callable[[Block, int], None]] = []
+        self._occupation: str | None = None
+        self._cue: Cue = "idle"
+        self._announced_online = False
+
+    @property
+    def problem(self) -> str | None:
+        link = self.link
+        if not link:
+            return "Its bridge is not connected. Start `vastus bridge` on the station's computer."
+        if link.device_problem:
+            return link.device_problem
+        if (
+            not link.feed
+            or link.feed.next_sample is None
+            or time.monotonic() - self.heard_at > SILENT_AFTER_S
+        ):
+            return "Its bridge is connected, but no samples arrive. Check the device and its cable."
+        return None if link.caught_up else "It is sending the samples that it kept. Wait a moment."
+
+    @property
+    def away(self) -> bool:
+        """Whether its bridge may hold samples that have not reached us."""
+        link = self.link
+        if not link or not link.caught_up:
+            return True
+        return not link.device_problem and time.monotonic() - self.heard_at > SILENT_AFTER_S / 3
+
+    @property
+    def session(self) -> LiveSession | None:
+        """The one under way."""
+        return self.sessions[-1] if self.sessions and not self.sessions[-1].ending else None
+
+    @property
+    def active(self) -> bool:
+        return bool(self.session) or any(companion.active for companion in self.companions)
+
+    def online_feed(self) -> Feed:
+        if (problem := self.problem) or not self.feed:
+            raise Conflict(f"The station {self.name} is offline. {problem}")
+        return self.feed
+
+    @contextmanager
+    def occupied(self, occupation: str) -> Iterator[None]:
+        """Keeps sessions, and all else that needs the patient's attention, from starting meanwhile."""
+        if present := "a session is under way" if self.session else self._occupation:
+            raise Conflict(f"The station {self.name} is busy: {present}. Wait for its end, or stop it.")
+        self._occupation = occupation
+        try:
+            yield
+        finally:
+            self._occupation = None
+
+    async def capture(self, samples: int) -> NDArray[np.float64]:
+        """The next samples, shaped (samples, channels), in each channel's unit and with NaN for a gap."""
+        feed = self.online_feed()
+        start, blocks, complete = feed.next_sample or 0, list[Block](), asyncio.Event()
+
+        def tap(block: Block, block_stop: int) -> None:
+            if not complete.is_set():
+                blocks.append(block)
+            if block_stop >= start + samples:
+                complete.set()
+
+        self._taps.append(tap)
+        try:
+            while not complete.is_set():
+                try:
+                    await asyncio.wait_for(complete.wait(), 0.5)
+                except TimeoutError:
+                    self.online_feed()
+                if self.feed is not feed:
+                    raise Conflict("The station's device changed meanwhile. Try again.")
+        finally:
+            self._taps.remove(tap)
+        return values_of(blocks, feed.layout, start, start + samples)
+
+    # To the bridge and the viewers
+
+    def send(self, topic: object, message: BaseModel) -> None:
+        """To the bridge, if there is one. Nothing is kept for a later connection."""
+        if self.link:
+            self.link.send(topic, message)
+
+    def show_cue(self, cue: Cue) -> None:
+        if cue != self._cue:
+            self._cue = cue
+            self.send("cue", ShowCue(cue=cue))
+
+    def publish(self, topic: str, message: BaseModel) -> None:
+        """To this station's viewers and the clinic's, and to those who join later."""
+        text = message.model_dump_json()
+        self.audience.publish(topic, text)
+        self._overview.publish((self.id, topic), text)
+
+    def view(self) -> StationView:
+        problem, feed = self.problem, self.feed
+        return StationView(
+            id=self.id,
+            name=self.name,
+            online=problem is None,
+            problem=problem,
+            stream_id=feed and feed.stream_id,
+            layout=feed and feed.layout,
+            warnings=[] if problem else self.warnings,
+            signal_check=self.signal_check,
+            session=self.shown and self.shown.view(),
+        )
+
+    def announce(self) -> None:
+        view = self.view()
+        self._announced_online = view.online
+        self.publish("station", StationMessage(station=view))
+
+    def announce_if_changed(self, warnings: list[SignalWarning]) -> None:
+        if warnings != self.warnings or self._announced_online != (self.problem is None):
+            self.warnings = warnings
+            self.announce()
+
+    def session_changed(self, session: LiveSession) -> None:
+        if session is self.shown:
+            self.show_cue(session.phase.cue if session.phase else "idle")
+            self.announce()
+        if session.ending:
+            self._save_soon()
+
+    def acknowledge(self) -> None:
+        """Tells the bridge which samples it may forget."""
+        feed = self.link and self.link.feed
+        if feed and feed.next_sample is not None:
+            unsaved = (each.saved_until for each in self._recorders_of(feed) if not each.complete)
+            self.send(
+                "stored", Stored(stream_id=feed.stream_id, until_sample=min([feed.next_sample, *unsaved]))
+            )
+
+    # From the bridge
+
+    def attach(self, link: Link) -> None:
+        if self.link:
+            self.link.outbox.close(CLOSE_REPLACED, "Another bridge has connected as this station.")
+            self.detach(self.link)
+        self.link = link
+        link.send("cue", ShowCue(cue=self._cue))
+        for companion in self.companions:
+            companion.connected()
+        self.announce()
+
+    def detach(self, link: Link) -> None:
+        if link is self.link:
+            self.link = None
+            for companion in self.companions:
+                companion.disconnected()
+            self.announce()
+
+    def open_stream(self, stream: Stream) -> Feed:
+        """A bridge sends its streams oldest first, so no more will come of any other."""
+        feed = self.feed
+        same = feed and (feed.stream_id, feed.layout) == (stream.stream_id, stream.layout)
+        if not feed or not same or self.wanted_from(feed) is None:
+            self.feed = feed = Feed(stream.stream_id, stream.layout)
+            self.warnings = []
+            for outbox in self.audience.viewers:
+                outbox.drop_frames()
+        if not same:
+            self.signal_check = None
+        for session in self.sessions:
+            if not session.recorder.belongs_to(feed):
+                session.give_up("The station's device or its settings changed.")
+                self.session_changed(session)
+        return feed
+
+    def wanted_from(self, feed: Feed) -> int | None:
+        """The first sample that a recording still lacks, if any does."""
+        if not (lacking := [each.taken_until for each in self._recorders_of(feed) if not each.all_taken]):
+            return None
+        return min(lacking if feed.next_sample is None else [*lacking, feed.next_sample])
+
+    def take(self, feed: Feed, block: Block, block_stop: int, message: bytes) -> None:
+        """The path of every packet: keep it short."""
+        self.heard_at = time.monotonic()
+        for recorder in self.recorders:
+            if recorder.stream_id == feed.stream_id:
+                recorder.add(block, block_stop)
+        if frame := feed.push(block, block_stop, message):
+            for outbox in self.audience.viewers:
+                outbox.put_frame(frame)
+        for session in self.sessions:
+            if session.advance(block, block_stop):
+                self.session_changed(session)
+        for companion in self.companions:
+            companion.block(block, block_stop)
+        for tap in self._taps:
+            tap(block, block_stop)
+        if not self._announced_online and self.problem is None:
+            self.announce()
+
+    def _recorders_of(self, feed: Feed) -> Iterator[Recorder]:
+        return (recorder for recorder in self.recorders if recorder.belongs_to(feed))
