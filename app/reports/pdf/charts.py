@@ -76,6 +76,7 @@ class Chart:
     legend: list[tuple[Colour, str]] = field(default_factory=list)
     right: Axis | None = None
     marks: list[Mark] = field(default_factory=list)
+    labels: list[tuple[float, float, str]] = field(default_factory=list)  # each stands just below its place
 
     def add(
         self,

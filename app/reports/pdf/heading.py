@@ -26,11 +26,11 @@ class Heading:
             "Affected side": patient.affected_side,
         }
         return cls(
-            name=own_words(f"{patient.given_name} {patient.family_name}", 420) or "Unnamed patient",
+            name=own_words(f"{patient.given_name} {patient.family_name}", 200) or "Unnamed patient",
             mrn=own_words(patient.mrn, 200),
             facts=[(label, value) for label, value in facts.items() if value],
             surgery=day(patient.surgery_date) if patient.surgery_date else None,
-            diagnosis=patient.diagnosis and own_words(patient.diagnosis, 160),
+            diagnosis=patient.diagnosis and own_words(patient.diagnosis, 120),
             demo=patient.demo,
             printed=moment(printed_at),
         )

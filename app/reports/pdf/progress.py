@@ -155,7 +155,7 @@ def _side(
     return {
         "title": f"{side.capitalize()} knee{', affected' if affected_side in (side, 'both') else ''}",
         "axis": f"By {'days since surgery' if progress.surgery_date else 'date'}. A dashed line is a goal.",
-        "charts": SideCharts(progress, side).charts(),
+        "charts": SideCharts(progress, side, names).charts(),
         "notes": notes,
     }
 

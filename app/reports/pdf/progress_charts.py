@@ -22,8 +22,8 @@ MOST_DOTS = 80
 class SideCharts:
     """The x axis counts days from the surgery, or from the first treatment if there was none."""
 
-    def __init__(self, progress: Progress, side: Side) -> None:
-        self._progress, self._side = progress, side
+    def __init__(self, progress: Progress, side: Side, series_names: dict[str, str]) -> None:
+        self._progress, self._side, self._names = progress, side, series_names
         kept = [item for item in progress.items if not item.excluded and item.purpose != "reference"]
         dates = [each.on for each in (*kept, *progress.cpm_runs)] or [progress.today]
         self._origin = progress.surgery_date or min(dates)
@@ -83,6 +83,9 @@ class SideCharts:
                     band = [(band[0][0] + shift, low, high) for shift in (-half, half)]
                 chart.fill("band", colour, band)
                 _draw(chart, colour, [(day, each.mean * scale.factor) for day, each in spreads])
+            if sum(each.side == self._side for each in self._progress.series) > 1:
+                day, lower = next((day, min(p.vl.mean, p.vm.mean)) for day, p in points if p.series == key)
+                chart.labels.append((self._days.place(day), y.place(lower * scale.factor), self._names[key]))
         return self._with_goals(self._with_goals(chart, vl_goals, "vl"), vm_goals, "vm")
 
     def _motion(self) -> Chart | None:

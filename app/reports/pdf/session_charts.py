@@ -14,7 +14,7 @@ from app.reports.pdf.wording import Amplitudes
 from app.storage.plans import SessionPlan
 
 COLUMNS = 900  # about 130 to the inch
-MOST_SHADED_ROUNDS = 60
+MOST_DISTINCT_ROUNDS = 40  # with more there is no room to shade each, or to give each its bars
 MUSCLE_LEGEND: list[tuple[Colour, str]] = [("vl", "VL"), ("vm", "VM")]
 
 
@@ -25,16 +25,18 @@ class _Outline:
         width = -(-len(samples) // COLUMNS)
         starts = np.arange(0, len(samples), width)
         self.times_s: list[float] = ((starts + (width + 1) / 2) / rate_hz).tolist()
+        self._half_s = (width - 1) / 2 / rate_hz
         self.lows: list[float] = (factor * np.fmin.reduceat(samples, starts)).tolist()
         self.highs: list[float] = (factor * np.fmax.reduceat(samples, starts)).tolist()
 
     def extremes(self, rounds: Sequence[RoundResult]) -> list[float]:
-        """The values that lie within these rounds."""
+        """Of the columns that lie wholly within one of these rounds."""
         starts_s = [each.start_s for each in rounds]
         return [
             value
             for at, *pair in self.band()
-            if (place := bisect_right(starts_s, at)) and at <= rounds[place - 1].end_s
+            if (place := bisect_right(starts_s, at - self._half_s))
+            and at + self._half_s <= rounds[place - 1].end_s
             for value in pair
         ]
 
@@ -62,7 +64,7 @@ def time_charts(signal: Signal, plan: SessionPlan, result: Result, scale: Amplit
         values = [value for each in outlines for value in each.lows + each.highs]
         telling = [value for each in outlines for value in each.extremes(telling_rounds(result))]
         made = _scaled(title, unit, time, values, telling, legend)
-        for each in result.rounds[1::2] if len(result.rounds) <= MOST_SHADED_ROUNDS else ():
+        for each in result.rounds[1::2] if len(result.rounds) <= MOST_DISTINCT_ROUNDS else ():
             made.fill("band", "muted", [(at, made.y.low, made.y.high) for at in (each.start_s, each.end_s)])
         return made
 
@@ -109,9 +111,14 @@ def maxima_chart(result: Result, scale: Amplitudes) -> Chart:
         if peak
     ]
     chart = _scaled("Round maxima", scale.axis_unit, rounds, values, telling, [])
-    for each, (vl, vm) in zip(result.rounds, peaks, strict=True):
-        chart.bar("vl", each.round - 0.36, each.round - 0.02, vl, faint=not each.trusted)
-        chart.bar("vm", each.round + 0.02, each.round + 0.36, vm, faint=not each.trusted)
+    for muscle, (colour, _) in enumerate(MUSCLE_LEGEND):
+        own = [(each, pair[muscle]) for each, pair in zip(result.rounds, peaks, strict=True)]
+        if len(own) > MOST_DISTINCT_ROUNDS:
+            chart.add("line", colour, [(each.round, peak if each.trusted else None) for each, peak in own])
+            continue
+        for each, peak in own:
+            left = each.round - 0.36 + 0.38 * muscle
+            chart.bar(colour, left, left + 0.34, peak, faint=not each.trusted)
     return chart
 
 

@@ -17,7 +17,7 @@ def rounds_table(result: Result, scale: Amplitudes) -> dict[str, Any]:
     if size > 1:
         notes.append("A row is the mean of its trusted rounds.")
     if not all(each.trusted for each in rounds):
-        notes.append("† Unfinished or not trusted: faint in the chart, and in no mean.")
+        notes.append("† Unfinished or not trusted: it is in no mean.")
     return {
         "head": ["Round", "VL max", "VM max", "VM:VL", "Delta mean", "Hold, s", "Flexion", "Score"],
         "rows": [_row(rounds[at : at + size], size, scale) for at in range(0, len(rounds), size)],

@@ -36,13 +36,15 @@
     }
     h(right-margin)
   },
-  pad(left: 26pt, right: right-margin, block(width: 100%, height: 100%, {
-    for (y, label) in it.y.ticks {
+  pad(left: 26pt, right: right-margin, layout(space => block(width: 100%, height: space.height, {
+    // A low chart keeps only as many ticks as have room.
+    let roomy(ticks) = ticks.chunks(calc.ceil(ticks.len() * 7pt / calc.max(space.height, 7pt))).map(array.first)
+    for (y, label) in roomy(it.y.ticks) {
       place(line(start: at(0, y), end: at(1, y), stroke: 0.4pt + palette.line))
       tick-label(right, -64pt, at(0, y).last(), label)
     }
     if it.right != none {
-      for (y, label) in it.right.ticks { tick-label(left, 100% + 4pt, at(0, y).last(), label) }
+      for (y, label) in roomy(it.right.ticks) { tick-label(left, 100% + 4pt, at(0, y).last(), label) }
     }
     for (x, label) in it.x.ticks {
       place(dx: x * 100%, dy: 100%, line(angle: 90deg, length: 2pt, stroke: 0.4pt + palette.line-strong))
@@ -50,5 +52,6 @@
     }
     if x-ticks and x-label != none { tick-label(left, 100% + 12pt, 100% + 7.5pt, x-label) }
     it.marks.map(mark).join()
-  })),
+    for (x, y, label) in it.labels { tick-label(center, x * 100% - 30pt, at(x, y).last() + 7pt, label) }
+  }))),
 )

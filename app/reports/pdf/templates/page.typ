@@ -92,6 +92,7 @@
     number-width: "tabular",
   )
   set par(leading: 0.62em, spacing: 7pt)
+  show regex("[A-Za-z0-9]{32,}"): it => it.text.clusters().intersperse(sym.zws).join()  // so that it can wrap
   set list(marker: faintly[•], body-indent: 0.5em)
   show heading: it => block(above: 14pt, below: 7pt, sticky: true, strongly(size: if it.level == 1 { 11pt } else { 8.5pt }, it.body))
   set page(

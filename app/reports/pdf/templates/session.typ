@@ -12,21 +12,31 @@
     let value(size) = strongly(size: size, fill: palette.at(it.colour), it.value)
     value(13pt * calc.min(1, 0.98 * space.width / measure(value(13pt)).width))
   }))
-  place(bottom, small-print(it.note))
+  place(bottom, fitted(7pt, (6.8pt, 5.5pt, 4.5pt), faintly(it.note)))
 })
 
-#let words = grid(
-  columns: (1fr, 1fr),
-  column-gutter: 18pt,
-  [== Summary
-    #list(..data.summary)],
-  {
-    [== Warnings]
-    if data.warnings == () { faintly[None.] } else { notice(list(..data.warnings)) }
-    if data.remarks != () [== Notes
-      #data.remarks.join(parbreak())]
-  },
-)
+#let notes = if data.remarks != () [
+  == Notes
+  #data.remarks.join(linebreak())
+]
+
+// With several warnings the right column is full, and the notes go below both.
+#let words = {
+  let crowded = data.warnings.len() > 1
+  show heading: set block(above: 9pt, below: 6pt)
+  grid(
+    columns: (1fr, 1fr),
+    column-gutter: 18pt,
+    [== Summary
+      #list(..data.summary)],
+    {
+      [== Warnings]
+      if data.warnings == () { faintly[None.] } else { notice(list(..data.warnings)) }
+      if not crowded { notes }
+    },
+  )
+  if crowded { notes }
+}
 
 #block(height: 100%, breakable: false, grid(
   columns: 1fr,
@@ -41,11 +51,11 @@
   pad(top: 3pt, grid(
     columns: (1fr, 2fr),
     column-gutter: 18pt,
-    block(height: calc.max(96pt, 24pt + 10.7pt * data.rounds.rows.len()), chart(data.maxima)),
+    block(height: calc.max(96pt, 24pt + 9.9pt * data.rounds.rows.len()), chart(data.maxima)),
     text(size: 7.5pt, figures(
       data.rounds,
       columns: (1.1fr, 1fr, 1fr, 1fr, 1.2fr, 0.9fr, 1.3fr, 0.8fr),
-      padding: if data.rounds.rows.len() > 6 { 2.6pt } else { 4pt },
+      padding: if data.rounds.rows.len() > 6 { 2.2pt } else { 4pt },
       gap: 2pt,
     )),
   )),
