@@ -6,7 +6,7 @@ from dataclasses import astuple
 from rich.console import Console
 
 from app.cli.tables import fixed, print_list, print_table, shown, terminal
-from app.emg.result import MuscleResult, RangeOfMotion, Result
+from app.emg.result import MuscleResult, RangeOfMotion, Result, RoundResult
 from app.recordings.recording import printable
 from app.recordings.selection import Selection
 
@@ -41,6 +41,14 @@ def degrees(motion: RangeOfMotion | None) -> str:
     return f"{motion.min_deg:z.0f} to {motion.max_deg:z.0f}" if motion else "-"
 
 
+def balance(each: RoundResult | Result, hold_s: float | None, score: float | None) -> tuple[str, ...]:
+    motion = each.range_of_motion
+    return (
+        *(fixed(each.vm_vl_ratio, 2), fixed(each.balance_percent), fixed(hold_s), fixed(score, 0)),
+        *(degrees(motion), fixed(motion.extension_lag_deg if motion else None, 0)),
+    )
+
+
 def print_rounds(console: Console, result: Result, unit: str) -> None:
     print_table(
         console,
@@ -62,22 +70,8 @@ def print_rounds(console: Console, result: Result, unit: str) -> None:
         "Balance and hold",
         ("Round", "VM:VL", "Balance\n%", "Hold\ns", "Score", "Flexion\ndeg", "Extension\nlag deg", "Trusted"),
         [
-            (
-                *(
-                    name,
-                    fixed(each.vm_vl_ratio, 2),
-                    fixed(each.balance_percent),
-                    fixed(hold_s),
-                    fixed(score, 0),
-                ),
-                degrees(each.range_of_motion),
-                fixed(each.range_of_motion.extension_lag_deg if each.range_of_motion else None, 0),
-                trusted,
-            )
-            for name, each, hold_s, score, trusted in (
-                *((r.round, r, r.hold_s, r.score, "yes" if r.trusted else "no") for r in result.rounds),
-                ("All", result, result.hold_s_mean, result.score_mean, result.trusted_rounds),
-            )
+            *((r.round, *balance(r, r.hold_s, r.score), "yes" if r.trusted else "no") for r in result.rounds),
+            ("All", *balance(result, result.hold_s_mean, result.score_mean), result.trusted_rounds),
         ],
     )
     print_table(

@@ -46,6 +46,7 @@ def alike(recording: Recording, wanted: str) -> list[Channel]:
         or [c for c in channels if words in (words_in(c.description), words_in(f"{c.description} {c.name}"))]
         or (vasti(recording, "VL" if words == "vl" else "VM") if words in ("vl", "vm") else [])
         or [c for c in channels if f" {words} " in f" {words_in(c.name)} "]
+        or [c for c in channels if f" {words} " in f" {words_in(c.description)} "]
     )
 
 
@@ -82,7 +83,11 @@ def find_muscle(recording: Recording, muscle: Muscle, wanted: str | None, side: 
         raise VastusError(
             f"No channel is named as {muscle} ({FULL_NAMES[muscle]}). "
             f"The recording has {recording.listing()}. "
-            "Choose the muscles with --vl and --vm, by name or number."
+            + (
+                "Choose the muscles with --vl and --vm, by name or number."
+                if len(recording.channels) > 1
+                else "If each muscle has a file of its own, give both files. --vl and --vm then choose."
+            )
         )
     if not matches:
         raise VastusError(
@@ -94,7 +99,8 @@ def find_muscle(recording: Recording, muscle: Muscle, wanted: str | None, side: 
             f"The recording has {muscle} of both legs: {listed(recording, matches)}. "
             "Choose with --side left or --side right."
         )
-    raise VastusError(f"{muscle} could be {listed(recording, matches)}. Choose with {option}.")
+    parts = " or --sheet" if recording.format in ("workbook", "tdms", "mat") else ""
+    raise VastusError(f"{muscle} could be {listed(recording, matches)}. Choose with {option}{parts}.")
 
 
 def knee_angles(recording: Recording, side: Side | None) -> list[Channel]:

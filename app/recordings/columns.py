@@ -88,7 +88,7 @@ def unwound(seconds: Samples) -> Samples:
     """Clock times that run on past midnight."""
     steps = np.diff(seconds, prepend=seconds[:1])
     turns = sum(period * (np.abs(steps + period) < 60) for period in CLOCK_PERIODS_S)
-    return seconds + np.cumsum(turns)
+    return np.asarray(seconds + np.cumsum(turns), np.float64)
 
 
 def unwrapped(counter: Samples) -> Samples:
@@ -122,8 +122,11 @@ def placed(
     except Irregular as reason:
         message = f"The column {stamps.name!r} was not used, because {reason}. Rows count as evenly spaced."
         rate_hz = stated_rate_hz if stamps.counts else None
-        notes = (Note("irregular_time", message),)
-        return [replace(c, sample_rate_hz=rate_hz, no_rate_because=str(reason), notes=notes) for c in columns]
+        notes: tuple[Note, ...] = (Note("irregular_time", message),)
+        return [
+            replace(c, sample_rate_hz=rate_hz, no_rate_because=str(reason), notes=c.notes + notes)
+            for c in columns
+        ]
     columns = [spread(column, base, len(columns)) for column in columns]
     if not seconds:
         because = f"the column {stamps.name!r} steps by {1 / base.rate:.6g} and has no unit"
@@ -137,11 +140,14 @@ def placed(
         )
         notes += (Note("rate_mismatch", message),)
     start_s = float(times[0]) * seconds
-    return [replace(c, sample_rate_hz=base.rate, start_s=start_s, notes=notes) for c in columns]
+    return [replace(c, sample_rate_hz=base.rate, start_s=start_s, notes=c.notes + notes) for c in columns]
 
 
 def stamped_rows(times: Samples, columns: Sequence[Channel]) -> tuple[Samples, Sequence[Channel]]:
     """Drops the rows below the last timestamp, and estimates a timestamp that is missing above it."""
+    if times.size > 2 and times[-1] == 0 < times[1]:  # EMGworks fills up a short column with zeros
+        count = int(np.flatnonzero(times)[-1]) + 1
+        times, columns = times[:count], [replace(c, values=c.values[:count]) for c in columns]
     known = ~np.isnan(times)
     if known.all():
         return times, columns

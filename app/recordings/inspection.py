@@ -61,7 +61,8 @@ def inspect_recording(recording: Recording, options: ReadOptions) -> Inspection:
                 side=channel_side(channel) if role else None,
             )
         )
-    notes = [note.message for part in (recording, *recording.channels) for note in part.notes]
+    notes = [note.message for note in recording.notes]
+    notes += [note.message for channel in recording.channels for note in channel.notes]
     notes += [
         f"The sample rate is unknown, because {channel.no_rate_because}. Give it with --rate."
         for channel in recording.channels

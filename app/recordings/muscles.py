@@ -43,7 +43,7 @@ ENVELOPE = re.compile(r"\b(?:rms|env|envelope)\b")
 ANGLE = re.compile(r"angle|angulo|angolo|winkel|gonio|flexo|flexion|\bflex\b|角度|각도|угол")
 KNEE = re.compile(r"knee|knie|genou|rodilla|joelho|ginocchio|膝|무릎|колен")
 OTHER_JOINT = re.compile(
-    r"hip|ankle|elbow|wrist|shoulder|trunk|pelvi|foot|rotation|abduct|veloc|speed|moment|target"
+    r"hip|ankle|elbow|wrist|shoulder|trunk|pelvi|foot|rotation|abduct|veloc|speed|moment|target|angles [yz]$"
 )
 ANGLE_UNITS = ("deg", "degree", "degrees", "°", "grad", "rad")
 

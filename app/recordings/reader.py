@@ -9,7 +9,7 @@ from app.recordings.formats.detection import read_file
 from app.recordings.limits import MAX_FILE_BYTES, MAX_FILES, check_size
 from app.recordings.muscles import muscle_of
 from app.recordings.options import ReadOptions
-from app.recordings.recording import Channel, Recording, told_apart
+from app.recordings.recording import Channel, Note, Recording, told_apart
 
 NO_OPTIONS = ReadOptions()
 NAMELESS = ("", "value", "values", "data", "signal", "emg", "channel 1", "y", "amplitude", "voltage")
@@ -17,19 +17,29 @@ NAMELESS = ("", "value", "values", "data", "signal", "emg", "channel 1", "y", "a
 
 def read_recording(source: Path | Sequence[Path], options: ReadOptions = NO_OPTIONS) -> Recording:
     """Reads a file, or several files or a folder that together hold the channels of one recording."""
-    paths = [file for path in ([source] if isinstance(source, Path) else source) for file in files_at(path)]
+    named = [source] if isinstance(source, Path) else source
+    paths = [file for path in named for file in files_at(path)]
     if len(paths) > MAX_FILES:
         raise TooLarge(f"{len(paths)} files were given as one recording, and the limit is {MAX_FILES}.")
     parts: list[Recording] = []
     channels: list[Channel] = []
+    passed_over: list[VastusError] = []
     for path in paths:
-        parts.append(part := read_one(path, options))
+        try:
+            parts.append(part := read_one(path, options))
+        except VastusError as error:
+            # A folder also holds notes and settings.
+            if path in named or isinstance(error, TooLarge) or len(passed_over) == len(paths) - 1:
+                raise
+            passed_over.append(error)
+            continue
         channels += named_after(path, part.channels, alone=len(paths) == 1)
         check_size(len(channels), sum(channel.values.size for channel in channels))
     return Recording(
         "+".join(dict.fromkeys(part.format for part in parts)),
         told_apart(replace(c, sample_rate_hz=c.sample_rate_hz or options.rate_hz) for c in channels),
-        tuple(note for part in parts for note in part.notes),
+        tuple(note for part in parts for note in part.notes)
+        + tuple(Note("skipped_file", f"A file was left out. {error}") for error in passed_over),
         next((part.started_at for part in parts if part.started_at), None),
     )
 

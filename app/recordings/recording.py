@@ -68,7 +68,7 @@ def told_apart(channels: Iterable[Channel]) -> tuple[Channel, ...]:
     ]
     uses = Counter(channel.name for channel in named)
     named = [
-        replace(c, name=f"{c.description}: {c.name}") if uses[c.name] > 1 and c.description else c
+        replace(c, name=f"{c.name} ({c.description})") if uses[c.name] > 1 and c.description else c
         for c in named
     ]
     uses = Counter(channel.name for channel in named)
@@ -79,7 +79,7 @@ def told_apart(channels: Iterable[Channel]) -> tuple[Channel, ...]:
 
 def printable(text: str) -> str:
     """One short line with no control characters, so that it is safe in a terminal."""
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in text[:200]).split())
+    return "".join(letter if letter.isprintable() else " " for letter in text[:200]).strip()
 
 
 def without_padding(values: Samples) -> Samples:

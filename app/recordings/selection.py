@@ -138,9 +138,11 @@ def in_unit(channel: Channel, unit: str | None) -> Channel:
     if microvolts and wanted_uv:
         factor = microvolts / wanted_uv
         rails = channel.rails and ((channel.rails[0] - zero) * factor, (channel.rails[1] - zero) * factor)
-        return replace(
-            channel, values=(channel.values - zero) * factor, unit=unit, rails=rails, count_scale=None
+        values, notes = (
+            (channel.values - zero) * factor,
+            tuple(n for n in channel.notes if n.code != "counts"),
         )
+        return replace(channel, values=values, unit=unit, rails=rails, count_scale=None, notes=notes)
     if channel.unit:
         message = (
             f"The file gives the unit {channel.unit!r}. The values were relabelled {unit!r}, not converted."

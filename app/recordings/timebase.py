@@ -65,7 +65,7 @@ def clear_strides(steps: Samples) -> Places | None:
     strides = np.rint(spans)
     if strides.min() < 1 or np.abs(spans - strides)[strides < 4].max() > 0.42:
         return None
-    return np.minimum(strides, 2**40).astype(np.int64)
+    return np.asarray(np.minimum(strides, 2**40), np.int64)
 
 
 def rounding_or_loss(

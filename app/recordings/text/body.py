@@ -138,7 +138,8 @@ class Body:
 
     def _cell_by_cell(self, lines: list[str], first_line: int) -> list[Samples]:
         width = len(self.kinds)
-        rows, line_numbers, short = [], [], []
+        rows: list[list[str]] = []
+        line_numbers, short = [], []
         damage: dict[int, str] = {}
         least = max(self._needed, default=0) + 1
         for line_number, line in enumerate(lines, first_line):

@@ -74,7 +74,7 @@ def decimal_mark(columns: Iterable[Iterable[str]]) -> DecimalMark | None:
     doubtful = None
     for column in columns:
         cells = [cell for cell in map(tidy, column) if is_number(cell)]
-        marks = set()
+        marks: set[str] = set()
         for cell in cells:
             if EITHER_WAY.fullmatch(cell):
                 continue

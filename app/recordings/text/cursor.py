@@ -1,8 +1,11 @@
 """Reads text of any length from the top down, holding one block of it at a time."""
 
 import re
-from collections.abc import Iterator
-from typing import TextIO
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from tempfile import SpooledTemporaryFile
+from typing import IO
 
 from app.errors import TooLarge
 from app.recordings.limits import MAX_LINE_CHARACTERS
@@ -13,7 +16,7 @@ BLOCK_CHARACTERS = 1 << 19
 class Cursor:
     """The stream must give every line ending as a line feed."""
 
-    def __init__(self, stream: TextIO) -> None:
+    def __init__(self, stream: IO[str]) -> None:
         self.line = 1
         """The number of the next line, for messages."""
         self._stream = stream
@@ -68,3 +71,14 @@ class Cursor:
         more = (text + rest).replace("\0", "").replace("\x1a", "").replace("\ufeff", "")
         self._buffer, self._at = self._buffer[self._at :] + more, 0
         return bool(text)
+
+
+@contextmanager
+def cursor_over(lines: Iterable[str]) -> Iterator[Cursor]:
+    """A cursor over lines that are made on the way. They wait in a file if they are many."""
+    with SpooledTemporaryFile(16 * BLOCK_CHARACTERS, "w+", encoding="utf-8", errors="replace") as stream:
+        rest = iter(lines)
+        while batch := list(islice(rest, 10_000)):
+            stream.write("\n".join(batch) + "\n")
+        stream.seek(0)
+        yield Cursor(stream)

@@ -66,3 +66,11 @@ def code_page(foreign_lines: bytes) -> str:
 
     best = from_bytes(foreign_lines).best()
     return best.encoding if best and not best.encoding.startswith("utf") else "cp1252"
+
+
+def decoded(text: bytes) -> str:
+    """A name in a binary file, which states no encoding."""
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode(code_page(text), "replace")

@@ -81,3 +81,9 @@ def seconds_in(name: str, unit: str | None) -> float | None:
 
 def is_counter(name: str) -> bool:
     return bool(COUNTER_WORDS.fullmatch(words_of(name))) or name.strip() == "#"
+
+
+def carried_right(cells: list[str]) -> list[str]:
+    """A heading over several columns is written above the first of them only."""
+    last = ""
+    return [last := cell or last for cell in cells]

@@ -1,0 +1,29 @@
+"""Text, read as the program that wrote it meant it."""
+
+from app.recordings.formats import (
+    biometrics,
+    discover,
+    emgworks,
+    lvm,
+    noraxon,
+    openbci,
+    serial_log,
+    table,
+    vicon,
+)
+from app.recordings.options import ReadOptions
+from app.recordings.recording import Recording
+from app.recordings.text.cursor import Cursor
+
+DIALECTS = (lvm, biometrics, discover, emgworks, noraxon, vicon, openbci, serial_log)
+
+
+def read_text(cursor: Cursor, options: ReadOptions) -> Recording:
+    lines = cursor.peek(200)
+    if any("OpenSignals Text File" in line or line.startswith("# EndOfHeader") for line in lines[:4]):
+        from app.recordings.formats import opensignals  # it needs pydantic, which is slow to load
+
+        return opensignals.read(cursor, options)
+    dialect = next((each for each in DIALECTS if each.recognises(lines)), table)
+    recording: Recording = dialect.read(cursor, options)
+    return recording
