@@ -28,7 +28,11 @@ class CpmLogEntry(BaseModel):
     detail: str | None = None
     angle_deg: float | None = None
 
-    @field_validator("actor", "detail", "patient_id")
+    def settled(self, outcome: LogOutcome, reason: str | None = None) -> "CpmLogEntry":
+        detail = " ".join(filter(None, (self.detail, reason))) or None
+        return CpmLogEntry(**dict(self) | {"outcome": outcome, "detail": detail})
+
+    @field_validator("actor", "detail")
     @classmethod
     def _storable(cls, text: str | None) -> str | None:
         """One entry that the database turned away would hold up all that follow it."""

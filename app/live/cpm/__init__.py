@@ -1,0 +1,1 @@
+"""The server's side of the CPM machines. The bridge controls them; here they are commanded and recorded."""
