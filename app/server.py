@@ -12,11 +12,14 @@ from types import FrameType
 import uvicorn
 from fastapi import FastAPI
 
+from app.api.allowance import Allowance
 from app.api.description import describe
 from app.api.headers import Protection
+from app.api.metrics import RequestMetrics
 from app.api.problems import answer_errors_as_problems
 from app.api.routing import all_routers
 from app.api.throttle import Throttle
+from app.api.traffic import Traffic
 from app.errors import VastusError
 from app.live.clinic import Clinic
 from app.settings import Settings
@@ -41,11 +44,14 @@ def create_app(settings: Settings) -> FastAPI:
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
     app.state.throttle = Throttle()
+    app.state.allowance = Allowance(settings)
+    app.state.request_metrics = RequestMetrics()
     for router in all_routers():
         app.include_router(router)
     app.frontend("/", directory=settings.static_dir, fallback="index.html", check_dir=False)
     answer_errors_as_problems(app)
     app.add_middleware(Protection, settings=settings)
+    app.add_middleware(Traffic, metrics=app.state.request_metrics)
     app.openapi = cache(lambda: describe(app))  # type: ignore[method-assign]
     return app
 

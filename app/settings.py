@@ -1,10 +1,10 @@
 """The server's settings: read once from `VASTUS_*` environment variables, then passed down."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from platformdirs import user_data_path
-from pydantic import Field, ValidationError, field_validator
+from pydantic import BeforeValidator, Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from app.errors import VastusError
@@ -22,6 +22,11 @@ class Settings(BaseSettings):
     trusted_proxies: str = "127.0.0.1,::1"
     station_timeout_s: float = Field(60, ge=1, le=86_400)
     idle_timeout_s: float = Field(1800, ge=1, le=30 * 86_400)
+    max_requests_per_s: float = Field(500, ge=1, le=1e6)
+    max_requests_at_once: int = Field(256, ge=1)
+    max_websockets: int = Field(4000, ge=2)
+    log_format: Literal["json", "text"] | None = None
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
     static_dir: Path = Path(__file__).parent / "static"
 
     @field_validator("allowed_hosts", mode="before")

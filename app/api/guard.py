@@ -1,6 +1,7 @@
 """Holds every route and websocket to its rule, before any of the request's body is read."""
 
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import ExitStack
 from typing import Any
 
 from fastapi import HTTPException, WebSocket
@@ -9,6 +10,7 @@ from starlette.requests import HTTPConnection
 from starlette.types import Message, Receive, Scope, Send
 
 from app.api.access import Right, Rule, require, rule_of
+from app.api.allowance import Allowance
 from app.api.origins import require_own_origin
 from app.errors import Forbidden, NotSignedIn, VastusError
 from app.live.clinic import Clinic
@@ -19,15 +21,23 @@ COOKIE = "vastus_sign_in"
 
 class GuardedRoute(APIRoute):
     async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["method"] in (self.methods or ()):  # else the answer is 405
-            connection = HTTPConnection(scope)
-            rule = await _admit(connection, self.endpoint)
-            receive = _limited(connection, receive, rule.max_body_bytes)
-        await super().handle(scope, receive, send)
+        with ExitStack() as held:
+            if scope["method"] in (self.methods or ()):  # else the answer is 405
+                connection = HTTPConnection(scope)
+                rule = await _admit(connection, self.endpoint)
+                receive = _limited(connection, receive, rule.max_body_bytes)
+                is_stop = rule.right is Right.STOP_MACHINE or self.path.endswith("/stop")
+                if rule.right is not Right.PUBLIC and not is_stop:
+                    allowance: Allowance = connection.app.state.allowance
+                    held.enter_context(allowance.request(connection.state.who.credential_id))
+            await super().handle(scope, receive, send)
 
 
-async def guard_socket(socket: WebSocket) -> None:
-    await _admit(socket, socket.scope["endpoint"])
+async def guard_socket(socket: WebSocket) -> AsyncIterator[None]:
+    rule = await _admit(socket, socket.scope["endpoint"])
+    allowance: Allowance = socket.app.state.allowance
+    with allowance.websocket(socket.state.who.credential_id, of_bridge=rule.right is Right.BRIDGE):
+        yield
 
 
 async def identify(connection: HTTPConnection) -> Identity | None:

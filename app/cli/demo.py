@@ -1,6 +1,5 @@
 """`vastus demo`: the server, a bridge and a simulated station together, on a database of their own."""
 
-import logging
 from contextlib import ExitStack, closing
 from datetime import timedelta
 from typing import TYPE_CHECKING, Annotated
@@ -20,6 +19,7 @@ FASTEST_DEG_PER_MIN = 900  # real machines take minutes over a cycle, which is t
 @command.command()
 def demo(port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free one.")] = 8000) -> None:
     """Try Vastus with a simulated patient and machine. Nothing here touches a real clinic's data."""
+    from app.api.logs import configure_logging
     from app.bridge.bridge import Bridge
     from app.bridge.server_address import server_address
     from app.cli.demo_history import seed
@@ -31,9 +31,9 @@ def demo(port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any f
     from app.simulator.simulation import Simulation
     from app.storage.migrate import open_database
 
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     folder = read_settings().data_dir.expanduser() / "demo"
     settings = read_settings(data_dir=folder, database_url=None, public_url=None)
+    configure_logging(read_settings(log_level="warning", log_format="text"))  # or the link would scroll away
     with ExitStack() as running:
         listener = running.enter_context(listen("127.0.0.1", port))
         database = running.enter_context(closing(open_database(settings.database)))

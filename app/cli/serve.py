@@ -1,6 +1,5 @@
 """`vastus serve`: the server."""
 
-import logging
 from contextlib import closing
 from typing import Annotated
 
@@ -17,13 +16,14 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free one.")] = 8000,
 ) -> None:
     """Run the server, on VASTUS_DATABASE_URL or else on SQLite in the data folder."""
+    from app.api.logs import configure_logging
     from app.server import Server, listen, local_url
     from app.settings import read_settings
     from app.storage import credentials
     from app.storage.migrate import open_database
 
     settings = read_settings()
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    configure_logging(settings)
     with listen(host, port) as listener, closing(open_database(settings.database)) as database:
         url = (settings.public_url or local_url(listener)).rstrip("/")
         with database.transaction() as db:
