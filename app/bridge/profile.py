@@ -127,7 +127,10 @@ class Profile(Table):
         if self.driver == "bitalino" and self.sample_rate_hz not in (None, 100, 1000):
             raise ValueError("sample_rate_hz: a BITalino runs at 100 or 1000")
         if self.driver not in ("lines", "bitalino") and self.sample_rate_hz is not None:
-            raise ValueError(f"sample_rate_hz: the {self.driver} driver asks the device, so leave it out")
+            raise ValueError(
+                f"sample_rate_hz: the {self.driver} driver asks the device. "
+                "Leave it out or, for lines of text, give --driver lines"
+            )
         if (self.lines.counter_column or 0) > (self.lines.columns or MAX_INPUTS):
             raise ValueError("lines.counter_column: it lies beyond lines.columns")
         return self

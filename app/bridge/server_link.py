@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import os
 import random
 import ssl
 import time
@@ -39,7 +38,7 @@ class ServerLink:
 
     def __init__(self, address: ServerAddress, spool: Spool, listener: Listener) -> None:
         self._address, self._spool, self._listener = address, spool, listener
-        self._loop = asyncio.new_event_loop()
+        self._loop = asyncio.SelectorEventLoop()  # Windows' default loop would take over the signals
         self._stopping = asyncio.Event()
         self._conversation: Conversation | None = None
         self._device_state = DeviceState(problem=None)
@@ -165,8 +164,8 @@ class ServerLink:
             )
         elif isinstance(error, InvalidStatus):
             reason = f"it answers HTTP {error.response.status_code}"
-        elif isinstance(error, ConnectionError) and error.errno:
-            reason = os.strerror(error.errno)
+        elif isinstance(error, ConnectionRefusedError) or "Connect call failed" in str(error):
+            reason = "the connection fails"  # the text is for a name with several addresses, each failing
         else:
             reason = str(error).rstrip(".")
         if reason != self._complaint:

@@ -2,7 +2,11 @@
 
 import logging
 import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from logging.handlers import QueueHandler, QueueListener
 from pathlib import Path
+from queue import SimpleQueue
 from typing import Annotated
 
 import typer
@@ -69,16 +73,34 @@ def bridge(
         raise VastusError("--spool-hours must be from 1 to 168.")
     address = server_address(server, token, ca_file)
 
-    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    with logging_aside():
+        data_dir = read_settings().data_dir
+        station = Bridge(address, device, data_dir, described, cpm_device, cpm_baud, spool_hours)
+        if not address.tls and not address.is_loopback:
+            logging.warning("The token and the samples cross the network unencrypted. Prefer https://.")
+        on_ending_signals(station.stop)
+        station.run()
+
+
+@contextmanager
+def logging_aside() -> Iterator[None]:
+    """A click in a Windows console, or a full pipe, blocks whoever prints. That must not delay a stop."""
+    records: SimpleQueue[logging.LogRecord] = SimpleQueue()
+    logging.basicConfig(
+        format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S", handlers=[QueueHandler(records)]
+    )
     logging.getLogger("app").setLevel(logging.INFO)
-    station = Bridge(address, device, read_settings().data_dir, described, cpm_device, cpm_baud, spool_hours)
-    if not address.tls and not address.is_loopback:
-        logging.warning(
-            "The token and the samples cross the network unencrypted. Prefer an https:// address."
-        )
+    printer = QueueListener(records, logging.StreamHandler())
+    printer.start()
+    try:
+        yield
+    finally:
+        printer.stop()
+
+
+def on_ending_signals(stop: Callable[[], None]) -> None:
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):  # the last two exist on some systems only
-        if (number := getattr(signal, name, None)) and (
-            name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN
-        ):
-            signal.signal(number, lambda *_: station.stop())
-    station.run()
+        number = getattr(signal, name, None)
+        is_under_nohup = number and name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN
+        if number and not is_under_nohup:
+            signal.signal(number, lambda *_: stop())

@@ -40,6 +40,7 @@ def _confirm_that_it_is_empty(console: Console) -> None:
     console.print("Keep a hand on its stop switch.")
     try:
         answer = console.input(f"Type '{CONSENT}' to confirm that nobody is in the machine: ")
+        console.print()
     except (EOFError, UnicodeDecodeError):
         answer = ""
     if answer.strip().lower() != CONSENT:

@@ -17,7 +17,7 @@ from app.errors import VastusError
 
 DRAW_EVERY_S = 0.2
 BAR_CELLS = 16
-BAR_DECADES = 3  # rest and effort lie about a hundredfold apart, so the bar is logarithmic
+BAR_DECADES = 4  # rest and effort lie about a hundredfold apart, so the bar is logarithmic
 
 
 def watch(link: DeviceLink, seconds: float) -> None:
@@ -54,7 +54,7 @@ def report(checkup: Checkup, peak: float, is_sound: bool = True) -> RenderableTy
     for level in checkup.levels():
         channel, numbers = level.channel, (level.rms, level.mean, level.least, level.greatest)
         cells = ["" if math.isnan(number) else f"{number:.4g}" for number in numbers]
-        bar = _bar(level.rms, peak) if channel.role in EMG_ROLES else ""
+        bar = _bar(level, peak) if channel.role in EMG_ROLES else ""
         table.add_row(plain(channel.name), plain(channel.unit or ""), *cells, bar)
     measured = "not yet measured" if measured_hz is None else f"{measured_hz:.1f} Hz measured"
     lost_percent = 100 * checkup.lost / (checkup.lost + checkup.received)
@@ -64,7 +64,7 @@ def report(checkup: Checkup, peak: float, is_sound: bool = True) -> RenderableTy
         table,
         f"Rate: {layout.sample_rate_hz:g} Hz declared, {measured}",
         f"Loss: {checkup.lost} of {checkup.lost + checkup.received} samples ({lost_percent:.2f}%)",
-        *(warnings or ["Quality: good"] * is_sound),
+        *(warnings or [plain("Quality: good", "green")] * is_sound),
     )
 
 
@@ -77,6 +77,9 @@ def _strongest(levels: list[Level]) -> float:
     return max((x.rms for x in levels if x.channel.role in EMG_ROLES and math.isfinite(x.rms)), default=0.0)
 
 
-def _bar(rms: float, peak: float) -> str:
-    share = 1 + math.log10(rms / peak) / BAR_DECADES if 0 < rms <= peak else 0
+def _bar(level: Level, peak: float) -> str:
+    """Full at the amplifier's limit or, where that is unknown, at the strongest level so far."""
+    rails = level.channel.rails
+    top = (rails[1] - rails[0]) / 2 if rails else peak
+    share = 1 + math.log10(min(level.rms / top, 1)) / BAR_DECADES if top and level.rms / top > 0 else 0
     return ("#" * round(BAR_CELLS * share)).ljust(BAR_CELLS, ".")

@@ -2,6 +2,7 @@
 
 import math
 import signal
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any, TextIO
@@ -26,8 +27,8 @@ def trait(least: float, most: float, text: str) -> Any:
     return typer.Option(min=least, max=most, callback=finite, help=text, rich_help_panel="The patient")
 
 
-def for_tests(text: str, **options: Any) -> Any:
-    return typer.Option(help=text, rich_help_panel="For tests", **options)
+def for_tests(text: str, *names: str, **options: Any) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel="For tests", **options)
 
 
 @command.command()
@@ -44,7 +45,7 @@ def simulate(
         typer.Option(metavar="FILE", help="Append the machine's angle every 50 ms, as JSON lines."),
     ] = None,
     machine: Annotated[bool, typer.Option(help="Have a CPM machine.")] = True,
-    seed: Annotated[int, trait(0, 2**63, "The same seed and cues give the same signal.")] = 0,
+    seed: Annotated[int, trait(0, 2**32 - 1, "The same seed and cues give the same signal.")] = 0,
     strength_mv: Annotated[float, trait(0, 5, "The RMS of VL while holding.")] = 0.3,
     vm_to_vl: Annotated[float, trait(0, 5, "The VM:VL ratio.")] = 0.75,
     fatigue: Annotated[float, trait(0, 1, "How much each lift tires.")] = 0.05,
@@ -52,7 +53,9 @@ def simulate(
     flexion_deg: Annotated[float, trait(-10, 140, "Where the shank hangs.")] = 88,
     fault: Annotated[list[str] | None, for_tests(machine_requests.HELP, metavar="NAME")] = None,
     speed: Annotated[float, for_tests("Hurry the sample clock.", min=0.01, max=100, callback=finite)] = 1,
-    numbered: Annotated[bool, for_tests("Send a pattern whose channel n numbers the samples.")] = False,
+    numbered: Annotated[
+        bool, for_tests("Send a pattern whose channel n numbers the samples.", "--numbered")
+    ] = False,
     sent: Annotated[Path | None, for_tests("Append which samples were sent.", metavar="FILE")] = None,
     first_counter: Annotated[int, for_tests("Where the counter starts.", min=0, max=2**32 - 1)] = 0,
 ) -> None:
@@ -100,7 +103,7 @@ def simulate(
         )
         signal.signal(signal.SIGINT, lambda *_: simulation.stop())
         signal.signal(signal.SIGTERM, lambda *_: simulation.stop())
-        if hasattr(signal, "SIGUSR1"):
+        if sys.platform != "win32":
             signal.signal(signal.SIGUSR1, lambda *_: simulation.reboot())
             signal.signal(signal.SIGUSR2, lambda *_: simulation.toggle_cable())
         print(cable.address, flush=True)

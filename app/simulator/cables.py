@@ -57,7 +57,7 @@ class TcpCable(Cable):
         try:
             self._listener = socket.create_server((host, port), family=family)
         except OSError as error:
-            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such host"
+            reason = (error.strerror or str(error)).partition(" (while attempting")[0]
             raise VastusError(
                 f"Cannot listen on {host}:{port}: {reason}. "
                 "Give --listen another address; port 0 takes a free one."

@@ -82,9 +82,9 @@ class Bitalino(Emulator):
 class Trigno(Emulator):
     """The Control Utility. Sensor n has the start index 17 - n, so that no driver can assume it."""
 
-    def __init__(self, volts, samples_per_frame=27, start_reply="OK", answers=None):
+    def __init__(self, volts, samples_per_frame=27, start_reply="OK", answers=None, most_data_bytes=500):
         super().__init__(most_bytes=9)
-        self.data = Emulator(most_bytes=500)
+        self.data = Emulator(most_bytes=most_data_bytes)
         self.data_port = int(self.data.address.rpartition(":")[2])
         self.commands = []
         self._volts = np.asarray(volts, "<f4")
