@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from app.emg.angle import flexion_deg, range_of_motion
+from app.emg.angle import flexion_from
 from app.emg.fatigue import frequencies_hz
 from app.emg.faults import Fault
 from app.emg.filters import applicable, filtered
@@ -46,14 +46,20 @@ class _Muscle:
         self.raw = np.ascontiguousarray(usable(samples))
         self.filtered = filtered(self.raw, source, processing)
         self.rms = sliding_rms(self.filtered, self._window)
+        self._strongest_rms, self._passed = 0.0, 0
 
     def track(self, span: RoundSpan) -> Track:
+        """Rounds must be asked for in order."""
+        self._strongest_rms = max(self._strongest_rms, largest(self.rms[self._passed : span.start]) or 0.0)
+        self._passed = span.start
         within = slice(span.start, span.stop)
         length = self._source.samples_in(ENVELOPE_S)
         first = history_start(span.start, length)
         envelope = sliding_rms(self.filtered[first : span.stop], length)[span.start - first :]
         lead_in = self.raw[max(0, span.start - self._window + 1) : span.start]
-        return Track(lead_in, self.raw[within], self.filtered[within], self.rms[within], envelope)
+        return Track(
+            self._strongest_rms, lead_in, self.raw[within], self.filtered[within], self.rms[within], envelope
+        )
 
     def resting_rms(self, spans: Sequence[RoundSpan]) -> float:
         return RESTING_SHARE * (mean(largest(self.rms[span.start : span.stop]) for span in spans) or 0.0)
@@ -86,7 +92,7 @@ def analyze(
     processing = applicable(processing, source)
     vl = _Muscle(signal.vl, source, processing, reference.vl_rms if reference else None)
     vm = _Muscle(signal.vm, source, processing, reference.vm_rms if reference else None)
-    flexion = flexion_deg(signal.angle_deg)
+    flexion = flexion_from(signal.angle_deg, source)
     movements, repetitions_from = find_movements((vl.filtered, vm.filtered), flexion, source)
     repetitions = describe(movements, (vl.filtered, vm.filtered), (vl.rms, vm.rms), flexion, source)
 
@@ -108,7 +114,7 @@ def analyze(
                 vl=vl.details(vl_track, vl_resting, first.vl_onset_s if first else None),
                 vm=vm.details(vm_track, vm_resting, first.vm_onset_s if first else None),
                 vm_onset_delay_ms=first.vm_onset_delay_ms if first else None,
-                range_of_motion=range_of_motion(flexion, span.start, span.stop),
+                range_of_motion=flexion.range_of_motion(span.start, span.stop) if flexion else None,
             )
         )
     for name, muscle in zip(MUSCLES, (vl, vm), strict=True):

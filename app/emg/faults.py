@@ -2,7 +2,7 @@
 
 Limits are shares of the signal's own power, so they hold in any unit. A resting muscle has almost no power,
 and harmless traces of hum or drift would exceed any share of it. So interference must also reach an
-absolute level where the unit is a voltage, and `at_rest` widens the limits for a leg that may be resting.
+level that could matter, and `at_rest` widens the limits for a leg that may be resting.
 """
 
 from collections.abc import Iterator
@@ -11,9 +11,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from app.emg.inputs import Processing, Rails, Samples, Source
+from app.emg.inputs import FRAME_S, Processing, Rails, Samples, Source
 from app.emg.result import WarningCode
-from app.emg.series import frames, present, quantile, runs
+from app.emg.series import frames, present, quantile, runs, sum_of_squares
 from app.emg.units import to_microvolts
 
 FLAT_S = 0.2
@@ -21,8 +21,8 @@ FLAT_ENVELOPE_S = 1.5  # a coarse converter can hold one value for a while behin
 CLIPPED_S = 0.005
 STUCK_S = 0.02
 HARMLESS_UV = 10.0
-HARMLESS_MOTION_UV = 30.0
-FRAME_S = 0.05
+HARMLESS_SHARE = 0.1  # of the strongest RMS so far; stands in for the microvolts where the unit is unknown
+HARMLESS_MOTION = 3.0  # times either
 FRAMES_PER_SEGMENT = 10  # half a second holds whole cycles of both 50 and 60 Hz
 LEAST_RATE_HZ = 200  # below it, aliasing moves EMG into the bands of drift and hum
 MAINS_HZ = (50, 60)
@@ -55,7 +55,13 @@ _DISTORTING_MISSING_SHARE = 0.2
 
 
 def channel_faults(
-    samples: Samples, source: Source, rails: Rails | None, processing: Processing, *, at_rest: bool = False
+    samples: Samples,
+    source: Source,
+    rails: Rails | None,
+    processing: Processing,
+    *,
+    at_rest: bool = False,
+    strongest_rms: float = 0.0,
 ) -> list[Fault]:
     """The faults of one channel, unfiltered, in which NaN is missing. What the filter cures is left out."""
     limits = _AT_REST if at_rest else _EXERCISE
@@ -66,7 +72,9 @@ def channel_faults(
         with np.errstate(all="ignore"):
             faults += _stuck(values, source, rails)
             if not source.envelope:
-                interference = _interference(samples, values, source, processing, limits)
+                microvolts = to_microvolts(source.unit)
+                harmless = HARMLESS_UV / microvolts if microvolts else HARMLESS_SHARE * strongest_rms
+                interference = _interference(samples, values, source, processing, limits, harmless)
                 # The step into and out of a stuck stretch is not a movement.
                 faults += [fault for fault in interference if not faults or fault.code != "motion_artefact"]
     if missing > limits.missing_share * len(samples):
@@ -86,24 +94,24 @@ def identical(vl: Samples, vm: Samples) -> bool:
 
 def _variance(values: Samples) -> float:
     centred = values - values.sum() / len(values)
-    return float(centred @ centred / len(values))
+    return sum_of_squares(centred) / len(values)
 
 
 def _stuck(values: Samples, source: Source, rails: Rails | None) -> Iterator[Fault]:
     """Flat and clipped stretches. A value held at a limit is clipping; zero or any other value is flat."""
     low, high = float(values.min()), float(values.max())
     limits = [high] if source.envelope else [low, high]  # an envelope rests on its lower rail
-    least = max(3, source.samples_in(CLIPPED_S))
+    clipping = False
     if rails:
         margin = 0.001 * abs(rails[1] - rails[0])
-        railed = (values >= max(rails) - margin) | (not source.envelope and values <= min(rails) + margin)
-        clipping = np.count_nonzero(railed) >= least
-        limits = [limit for limit in limits if not min(rails) + margin < limit < max(rails) - margin]
-    else:
-        clipping = False
+        bottom, top = -np.inf if source.envelope else min(rails) + margin, max(rails) - margin
+        if low <= bottom or high >= top:
+            railed = np.count_nonzero((values <= bottom) | (values >= top))
+            clipping = bool(railed >= max(3, source.samples_in(CLIPPED_S)))
+        if clipping:
+            limits = [limit for limit in limits if not bottom < limit < top]
     if low < high and not clipping:
         # An amplifier can saturate short of the converter's rails.
-        limits = [high] if source.envelope else [low, high]
         clipping = any(_piles_up(values, limit, low + high - limit, source) for limit in limits if limit)
 
     repeats = values[1:] == values[:-1]
@@ -136,9 +144,13 @@ def _piles_up(values: Samples, limit: float, opposite: float, source: Source) ->
 
 
 def _interference(
-    samples: Samples, values: Samples, source: Source, processing: Processing, limits: _Limits
+    samples: Samples,
+    values: Samples,
+    source: Source,
+    processing: Processing,
+    limits: _Limits,
+    harmless: float,
 ) -> Iterator[Fault]:
-    microvolt = 1 / (to_microvolts(source.unit) or np.inf)
     length = source.samples_in(FRAME_S)
     if len(values) < 4 * length:
         return
@@ -146,8 +158,7 @@ def _interference(
     centred = samples - offset
     if len(values) < len(samples):
         centred[np.isnan(centred)] = 0.0
-    power = centred @ centred / len(values)
-    harmless = HARMLESS_UV * microvolt
+    power = sum_of_squares(centred) / len(values)
     if (
         processing.filter == "none"
         and power
@@ -157,7 +168,7 @@ def _interference(
     if source.sample_rate_hz < LEAST_RATE_HZ:
         return
     yield from _hum(centred, power, harmless**2, source.sample_rate_hz, processing.notch_hz, limits)
-    if _moved(frames(centred, length), (HARMLESS_MOTION_UV * microvolt) ** 2, processing, limits):
+    if _moved(frames(centred, length), (HARMLESS_MOTION * harmless) ** 2, processing, limits):
         yield Fault("motion_artefact")
 
 
@@ -166,10 +177,10 @@ def _hum(
 ) -> Iterator[Fault]:
     """Hum is steady and narrow: it is in most segments, and stands out from the frequencies beside it."""
     waves = _waves(rate_hz)
-    segments = frames(centred, len(waves))
+    segments = frames(centred, waves.shape[1])
     if len(segments) < 2:
         return
-    parts = np.square(segments @ waves)
+    parts = np.square(np.vecdot(segments[:, None], waves))
     usual = np.sort(parts[:, ::2] + parts[:, 1::2], axis=0)[(len(segments) - 1) // 2]
     for mains_hz, lines in zip(MAINS_HZ, usual.reshape(len(MAINS_HZ), -1).tolist(), strict=True):
         cured = lines[0] if mains_hz == notch_hz else 0.0
@@ -184,7 +195,7 @@ def _hum(
 
 @lru_cache(maxsize=16)
 def _waves(rate_hz: float) -> Samples:
-    """A cosine and a sine per frequency, shaped (segment, waves), so that squared products are powers."""
+    """A cosine and a sine per frequency, shaped (waves, samples), so that squared products are powers."""
     hertz = np.array(
         [
             [mains * (order + 1) for order in range(_HARMONICS)] + [mains + step for step in _NEIGHBOURS_HZ]
@@ -193,7 +204,7 @@ def _waves(rate_hz: float) -> Samples:
     ).ravel()
     length = round(FRAME_S * FRAMES_PER_SEGMENT * rate_hz)
     waves = np.exp(2j * np.pi * np.outer(np.arange(length) / rate_hz, hertz)) * (hertz < rate_hz / 2)
-    return np.asarray(waves.view(np.float64) * 2**0.5 / length)
+    return np.ascontiguousarray(waves.view(np.float64).T * 2**0.5 / length)
 
 
 def _moved(framed: Samples, harmless: float, processing: Processing, limits: _Limits) -> bool:

@@ -19,6 +19,7 @@ MAX_RATE_HZ = 1_000_000
 MAX_WINDOW_SAMPLES = 1_000_000
 MAX_ROUNDS = 10_000
 ENVELOPE_S = 0.2
+FRAME_S = 0.05  # the step of the slow curves: the angle, the activity, drift
 
 
 @dataclass(frozen=True)

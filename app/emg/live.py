@@ -12,6 +12,7 @@ from app.emg.quality import Finding, merged_warnings, pair_findings, source_warn
 from app.emg.result import Muscle, RoundScore, SignalWarning, WarningCode
 from app.emg.rms import LARGEST_SAMPLE, SlidingRms, usable, window_rms
 from app.emg.rounds import Track, measure_round
+from app.emg.series import largest
 
 WATCHED_S = 2.0
 # Hum, drift and offset stand out at rest and drown in a contraction, so their warnings outlast a hold.
@@ -93,6 +94,7 @@ class RoundMeter:
         self._rms = SlidingRms(self._window, channels=2)
         self._envelope = SlidingRms(source.samples_in(ENVELOPE_S), channels=2)
         self._lead_in = np.empty((2, 0))
+        self._strongest_rms = [0.0, 0.0]
         self._count = 0
 
     def skip(self, emg: ArrayLike) -> None:
@@ -111,9 +113,14 @@ class RoundMeter:
         filtered = self._filter.push(raw)
         series = (raw, filtered, self._rms.push(filtered), self._envelope.push(filtered))
         tracks = [
-            Track(self._lead_in[channel], *(np.ascontiguousarray(each[:, channel]) for each in series))
+            Track(
+                self._strongest_rms[channel],
+                self._lead_in[channel],
+                *(np.ascontiguousarray(each[:, channel]) for each in series),
+            )
             for channel in range(2)
         ]
+        self._strongest_rms = [max(each.strongest_rms_before, largest(each.rms) or 0.0) for each in tracks]
         recent = np.concatenate((self._lead_in, raw[-self._window :].T), axis=1)
         self._lead_in = recent[:, max(0, recent.shape[1] - self._window + 1) :].copy()
         self._count += len(raw)

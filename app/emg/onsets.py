@@ -7,7 +7,7 @@ onset is then placed where a step in variance is most likely.
 import numpy as np
 
 from app.emg.inputs import Samples, Source
-from app.emg.series import bridged, runs, smoothed
+from app.emg.series import bridged, quantile, runs, smoothed
 
 LEAST_RATE_HZ = 200
 SMOOTHING_S = 0.05
@@ -25,27 +25,48 @@ def onset(samples: Samples, risen: int, source: Source) -> int | None:
         return None
     if 2 * np.count_nonzero(missing) > len(samples):
         return None
-    values = bridged(samples)
-    values = values - smoothed(values, length)
+    values = _without_baseline(bridged(samples), length)
     energy = smoothed(_teager_kaiser(values, source.samples_in(0.001)), length)
     if missing.any():
         energy = bridged(np.where(missing, np.nan, energy))
+    crossing = _crossing(energy, risen, source)
+    if crossing is None or missing[max(0, crossing - length) : crossing + length].any():
+        return None
+    first = max(0, crossing - source.samples_in(BEFORE_S))
+    return first + _likeliest_step(values[first : crossing + source.samples_in(AFTER_S)])
 
-    quiet = np.convolve(energy[:risen:length], np.ones(round(REST_S / SMOOTHING_S)), "valid")
-    quietest = int(quiet.argmin()) * length
-    threshold = max(THRESHOLD * quiet.min() * SMOOTHING_S / REST_S, 1e-6 * energy.max())
-    starts, stops = runs(energy[quietest:] > threshold)
+
+def _crossing(energy: Samples, risen: int, source: Source) -> int | None:
+    """Where the energy rises from rest into its main burst, if it has one."""
+    step, width = source.samples_in(SMOOTHING_S), round(REST_S / SMOOTHING_S)
+    lasting = np.convolve(energy[::step], np.full(width, 1 / width), "valid")
+    quietest = int(lasting[: max(1, risen // step - width + 1)].argmin())
+    first, pause = quietest * step, source.samples_in(PAUSE_S)
+    least = max(lasting[quietest], 1e-6 * energy.max())
+    rough = _main_burst(energy[first:] - THRESHOLD * least, pause)
+    if rough is None:
+        return None
+    # The quietest stretch is quieter than rest usually is, so rest is measured again from all that precedes.
+    rest = max(least, quantile(energy[: first + rough + 1], 0.5))
+    if lasting[quietest:].max() <= THRESHOLD * rest:
+        return None
+    burst = _main_burst(energy[first:] - THRESHOLD * rest, pause)
+    return None if burst is None else first + burst
+
+
+def _main_burst(excess: Samples, pause: int) -> int | None:
+    """Joins the runs above zero into bursts, and gives the start of the one that holds the most."""
+    starts, stops = runs(excess > 0)
     if not len(starts):
         return None
-    # Join the runs into bursts, and take the one that holds the most energy.
-    firsts = starts[np.append(True, starts[1:] - stops[:-1] >= source.samples_in(PAUSE_S))] + quietest
-    crossing = int(firsts[np.add.reduceat(np.maximum(energy - threshold, 0.0), firsts).argmax()])
+    firsts = starts[np.append(True, starts[1:] - stops[:-1] >= pause)]
+    return int(firsts[np.add.reduceat(np.maximum(excess, 0.0), firsts).argmax()])
 
-    first = max(0, crossing - source.samples_in(BEFORE_S))
-    around = slice(first, crossing + source.samples_in(AFTER_S))
-    if missing[max(0, crossing - length) : crossing + length].any():
-        return None
-    return first + _likeliest_step(values[around])
+
+def _without_baseline(values: Samples, length: int) -> Samples:
+    """Less the mean of the samples before: a centred mean would let a burst leak ahead of its start."""
+    earlier = np.concatenate((np.full(length // 2, values[:length].mean()), values))
+    return values - smoothed(earlier, length)[: len(values)]
 
 
 def _teager_kaiser(values: Samples, lag: int) -> Samples:

@@ -55,12 +55,21 @@ def check_channel(
 
 
 def pair_findings(
-    vl: Samples, vm: Samples, source: Source, processing: Processing, *, at_rest: bool = False
+    vl: Samples,
+    vm: Samples,
+    source: Source,
+    processing: Processing,
+    *,
+    at_rest: bool = False,
+    strongest_rms: tuple[float, float] = (0.0, 0.0),
 ) -> list[Finding]:
+    channels = zip(MUSCLES, (vl, vm), (source.vl_rails, source.vm_rails), strongest_rms, strict=True)
     findings: list[Finding] = [
         (muscle, fault)
-        for muscle, samples, rails in zip(MUSCLES, (vl, vm), (source.vl_rails, source.vm_rails), strict=True)
-        for fault in channel_faults(samples, source, rails, processing, at_rest=at_rest)
+        for muscle, samples, rails, strongest in channels
+        for fault in channel_faults(
+            samples, source, rails, processing, at_rest=at_rest, strongest_rms=strongest
+        )
     ]
     if identical(vl, vm):
         findings.append((None, Fault("identical_channels")))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from app.emg.angle import range_of_motion
+from app.emg.angle import Flexion
 from app.emg.inputs import Samples, Source
 from app.emg.movements import Movement
 from app.emg.onsets import onset
@@ -16,7 +16,7 @@ def describe(
     movements: Sequence[Movement],
     channels: Sequence[Samples],
     rms: Sequence[Samples],
-    flexion_deg: Samples | None,
+    flexion: Flexion | None,
     source: Source,
 ) -> list[Repetition]:
     """`channels` are VL and VM after the filter, and `rms` their sliding RMS."""
@@ -41,7 +41,7 @@ def describe(
                 vl_rms_max=vl_max,
                 vm_rms_max=vm_max,
                 hold_s=movement.held / rate_hz,
-                range_of_motion=range_of_motion(flexion_deg, *around),
+                range_of_motion=flexion.range_of_motion(*around) if flexion else None,
                 vl_onset_s=vl_onset_s,
                 vm_onset_s=vm_onset_s,
                 vm_onset_delay_ms=_delay_ms(vl_onset_s, vm_onset_s),

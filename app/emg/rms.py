@@ -14,7 +14,7 @@ from app.emg.inputs import Samples
 # Beyond this a window's sum of squares could overflow. No sensor reports it, so it counts as missing.
 LARGEST_SAMPLE = 1e150
 _LARGEST_SQUARE = LARGEST_SAMPLE**2
-_PAIRINGS = 4
+_PAIRINGS = 3
 ANCHOR = 2**_PAIRINGS
 _SLAB_SAMPLES = 49_152  # so that the working arrays stay in the processor's cache
 
@@ -36,12 +36,13 @@ def sliding_rms(samples: ArrayLike, window: int) -> Samples:
     """
     values = np.asfortranarray(samples, dtype=np.float64)
     rms = np.empty_like(values)
-    rms[: window - 1] = np.nan
     step = max(_SLAB_SAMPLES, ANCHOR * (window // 4))
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-        for start in range(0, len(values) - window + 1, step):
-            stop = start + step + window - 1
-            _fill(rms[start + window - 1 : stop], values[start:stop], window)
+        # From the end, because each slab uses the tail of the one before as working space.
+        for start in reversed(range(0, len(values) - window + 1, step)):
+            slab = slice(start, start + step + window - 1)
+            _fill(rms[slab], values[slab], window)
+    rms[: window - 1] = np.nan
     return rms
 
 
@@ -73,23 +74,25 @@ class SlidingRms:
         return sliding_rms(values, self._window)[earlier:]
 
 
-def _fill(rms: Samples, values: Samples, window: int) -> None:
-    """Writes the RMS of every whole window in `values`."""
-    squares = np.square(values)
-    _window_sums(squares, window, rms)
+def _fill(space: Samples, values: Samples, window: int) -> None:
+    """Writes the RMS of every whole window in `values` to `space`, at the place of its last sample."""
+    rms = space[window - 1 :]
+    _window_sums(np.square(values, out=space), window, rms)
     # These few windows cover every sample between them, and NaN fails the comparison.
     if (rms[::window] + rms[-1]).max() < _LARGEST_SQUARE:
         rms *= 1 / window
     else:
         present = np.abs(values) < LARGEST_SAMPLE
         counts = _window_sums(present.astype(np.float64), window)
-        _window_sums(np.where(present, squares, 0.0), window, rms)
+        _window_sums(np.square(np.where(present, values, 0.0)), window, rms)
         rms *= np.where(2 * counts >= window, 1 / counts, np.nan)
     np.sqrt(rms, out=rms)
 
 
-def _window_sums(terms: Samples, window: int, out: Samples | None = None, pairings: int = _PAIRINGS) -> Samples:
-    """`out[i]` is the sum of `terms[i : i + window]`.
+def _window_sums(
+    terms: Samples, window: int, out: Samples | None = None, pairings: int = _PAIRINGS
+) -> Samples:
+    """`out[i]` is the sum of `terms[i : i + window]`. `out` may be the end of `terms` itself.
 
     The terms are added in pairs. A window is then a run of pairs, which is the same problem at half the
     size, and what is left over at its ends.
@@ -107,8 +110,9 @@ def _window_sums(terms: Samples, window: int, out: Samples | None = None, pairin
         np.add(inner[: len(even)], terms[window - 1 :: 2], out=even)
         np.add(inner[1 : len(odd) + 1], terms[1:count:2], out=odd)
     else:
+        np.add(terms[1:count:2], terms[window::2], out=odd)
+        odd += inner[1 : len(odd) + 1]
         np.add(inner[1 : len(even) + 1], pairs[: len(even)], out=even)
-        np.add(inner[1 : len(odd) + 1], terms[1:count:2] + terms[window::2], out=odd)
     return out
 
 

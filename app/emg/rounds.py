@@ -18,6 +18,7 @@ CARRY_OVER = 1.1
 class Track:
     """One muscle at each sample of a round. `lead_in` is the raw signal in the RMS window before it."""
 
+    strongest_rms_before: float
     lead_in: Samples
     raw: Samples
     filtered: Samples
@@ -33,7 +34,8 @@ def measure_round(
     vl_max, vm_max = largest(vl.rms), largest(vm.rms)
     delta = np.abs(vl.rms - vm.rms)
 
-    findings = pair_findings(vl.raw, vm.raw, source, processing)
+    strongest = (vl.strongest_rms_before, vm.strongest_rms_before)
+    findings = pair_findings(vl.raw, vm.raw, source, processing, strongest_rms=strongest)
     for muscle, track, peak, rails in zip(
         MUSCLES, (vl, vm), (vl_max, vm_max), (source.vl_rails, source.vm_rails), strict=True
     ):

@@ -1,6 +1,7 @@
 """Reductions of a series in which NaN means missing. None of them warns."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from app.emg.inputs import Samples
@@ -22,6 +23,11 @@ def largest(values: Samples) -> float | None:
 def average(values: Samples) -> float | None:
     values = present(values)
     return known(values.mean()) if len(values) else None
+
+
+def sum_of_squares(values: Samples) -> float:
+    """Not `values @ values`: BLAS shares a long sum among threads, which stall on a busy machine."""
+    return float(np.einsum("i,i->", values, values))
 
 
 def quantile(values: Samples, share: float) -> float:
@@ -46,6 +52,11 @@ def smoothed(values: Samples, length: int) -> Samples:
     before = length // 2
     padded = np.concatenate((values[:1].repeat(before), values, values[-1:].repeat(length - 1 - before)))
     return np.convolve(padded, np.full(length, 1 / length), "valid")
+
+
+def despiked(values: Samples) -> Samples:
+    """The centred moving median of five."""
+    return np.sort(sliding_window_view(np.pad(values, 2, mode="edge"), 5), axis=1)[:, 2]
 
 
 def bridged(values: Samples) -> Samples:

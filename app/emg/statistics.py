@@ -4,7 +4,7 @@ import numpy as np
 
 from app.emg.inputs import Samples
 from app.emg.result import Statistics, known
-from app.emg.series import present, runs
+from app.emg.series import present, runs, sum_of_squares
 
 
 def statistics(samples: Samples) -> Statistics | None:
@@ -25,7 +25,7 @@ def statistics(samples: Samples) -> Statistics | None:
     # In units of the range, so that no cube overflows or vanishes.
     values -= mean
     values /= high - low
-    variance = float(values @ values) / count
+    variance = sum_of_squares(values) / count
     skewness = np.einsum("i,i,i->", values, values, values) / count / variance**1.5
     return Statistics(low, high, mean, median, mode, variance**0.5 * (high - low), known(skewness), mav)
 
