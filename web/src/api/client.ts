@@ -2,7 +2,14 @@ import createClient from "openapi-fetch";
 import { Problem, readProblem, UNREACHABLE } from "@/models/problem";
 import type { components, paths } from "./schema";
 
-export type Schemas = components["schemas"];
+/** The client gives a tuple as a plain array, so the named types must too, or its answers would not fit them. */
+type Plain<Value> = Value extends (infer Item)[]
+  ? Plain<Item>[]
+  : Value extends object
+    ? { [Key in keyof Value]: Plain<Value[Key]> }
+    : Value;
+
+export type Schemas = Plain<components["schemas"]>;
 
 async function send(request: Request): Promise<Response> {
   let response: Response;

@@ -58,7 +58,7 @@ export function sessionWindow(session: SessionView, rateHz: number, nowS: number
   const startS = session.first_sample / rateHz;
   const plannedS = startS + sets * rounds * round_seconds + (sets - 1) * set_rest_s;
   const lastS = (session.spans.at(-1)?.stop ?? 0) / rateHz;
-  if (!isUnderWay(session)) return [startS, Math.max(plannedS, lastS)];
+  if (!isUnderWay(session)) return [startS, Math.max(startS + 1, Math.min(nowS, Math.max(plannedS, lastS)))];
   const endS = Math.max(plannedS, lastS, nowS);
   if (endS - startS <= CHART_SECONDS) return [startS, endS];
   const toS = Math.min(endS, Math.max(startS + CHART_SECONDS, nowS + CHART_SECONDS / 10));
