@@ -6,7 +6,8 @@ from pydantic import BaseModel, Field
 
 from app.reports.progress.adherence import Adherence, adherence
 from app.reports.progress.goals import GoalProgress, Goals, goal_progress
-from app.reports.progress.items import CpmItem, ProgressItem, local_day, read_cpm_runs, read_sessions
+from app.reports.progress.items import CpmItem, ProgressItem, local_day
+from app.reports.progress.reading import read_cpm_runs, read_sessions
 from app.reports.progress.series import Series
 from app.storage.database import Db
 from app.storage.tables.base import now
