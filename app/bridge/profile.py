@@ -159,6 +159,8 @@ def read_profile(name: str) -> dict[str, Any]:
             f"Cannot read the profile {name}: {error.strerror}. "
             f"Give a TOML file, or one of {', '.join(shipped_profiles())}."
         ) from None
+    if not data.strip():
+        raise WrongProfile(f"The profile {name} is empty. Was it saved?")
     if len(data) > MAX_PROFILE_BYTES:
         raise WrongProfile(
             f"The profile {name} is larger than {MAX_PROFILE_BYTES // 1024} KiB. Is it the right file?"

@@ -165,7 +165,8 @@ class ServerLink:
         elif isinstance(error, InvalidStatus):
             reason = f"it answers HTTP {error.response.status_code}"
         elif isinstance(error, ConnectionRefusedError) or "Connect call failed" in str(error):
-            reason = "the connection fails"  # the text is for a name with several addresses, each failing
+            # For a name with several addresses, asyncio joins the errors into one text.
+            reason = "nothing takes the connection"
         else:
             reason = str(error).rstrip(".")
         if reason != self._complaint:

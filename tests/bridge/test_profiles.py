@@ -74,8 +74,9 @@ def test_a_wrong_profile_is_refused_with_the_key_at_fault(profile_of, text, faul
         ("baud = 1\nscale = 0,5", "not valid TOML.*line 2"),
         ("\xff\xd8", "not UTF-8"),
         ("#" * 70_000, "64 KiB"),
+        ("", "is empty"),
     ],
-    ids=range(3),
+    ids=range(4),
 )
 def test_a_file_that_is_no_profile_is_refused(profile_of, text, words):
     with pytest.raises(WrongProfile, match=words):
