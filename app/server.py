@@ -48,7 +48,8 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.request_metrics = RequestMetrics()
     for router in all_routers():
         app.include_router(router)
-    app.frontend("/", directory=settings.static_dir, fallback="index.html", check_dir=False)
+    if (settings.static_dir / "index.html").is_file():  # a checkout has none until the dashboard is built
+        app.frontend("/", directory=settings.static_dir, fallback="index.html")
     answer_errors_as_problems(app)
     app.add_middleware(Protection, settings=settings)
     app.add_middleware(Traffic, metrics=app.state.request_metrics)

@@ -48,8 +48,8 @@ class Clinic:
         self.keyring = Keyring(database, timedelta(seconds=settings.idle_timeout_s))
         self.readings = Readings(database)
         self.saver = Saver(database, lambda: list(self.stations.values()))
-        self.quick = Workers(2, niceness=5, max_waiting=2000)
-        self.bulk = Workers(2, niceness=15, max_waiting=50)
+        self.quick = Workers(2, niceness=0, max_waiting=2000)
+        self.bulk = Workers(2, niceness=5, max_waiting=50)
         self.tasks = Tasks()
         self.machines = Machines(database, settings.data_dir)
         self._turn = 0

@@ -167,6 +167,8 @@ class LiveSession:
             # Between rounds nothing needs keeping, so look in every second and let the samples go.
             self._skip_until(self.position)
             self._next_look = min(self._next_look, self.position + round(timeline.rate_hz))
+        if upcoming:  # a pause that was restored from the database may lie beyond rounds still to be scored
+            self._next_look = min(self._next_look, upcoming[0].stop)
         return (self.phase, len(self.scores)) != before
 
     def _skip_until(self, until: int) -> None:
