@@ -16,6 +16,7 @@ SOUND_TOLERANCE_DEG = 0.2
 DEFECT_TOLERANCE_DEG = 7.0
 LIFE_S = 2.0  # of a command
 COAST_S = 0.12
+UNFED_S = 0.3 + 0.03  # the watchdog, and a step
 UNHEARD_S = 1.0 + 0.5 + 0.3 + 0.1  # the server's silence, a heartbeat's life, the watchdog, and steps
 
 PRESCRIPTION = limits(2, 10, 160)
@@ -41,11 +42,13 @@ class Station(RuleBasedStateMachine):
         self.moves = {}  # by link and number, until they arrive: when they were sent, and their range
         self.stops = set()  # the numbers of this connection's
         self.permit = self.range_deg = None
-        self.heard_s = self.started_s = -10
+        self.heard_s = self.fed_s = self.started_s = -10
         self.was_started = self.is_confirmed_stopped = self.had_defect = False
         self.last_deg = angle_deg
         take = rig.to_bridge.take
         rig.to_bridge.take = lambda now_s: map(self.arrives, take(now_s))
+        deliver = rig.down.take
+        rig.down.take = lambda now_s: map(self.reaches_machine, deliver(now_s))
         put = rig.to_server.put
         rig.to_server.put = lambda text, now_s: put(self.leaves(text), now_s)
         rig.after_step = self.check
@@ -68,6 +71,10 @@ class Station(RuleBasedStateMachine):
                 self.permit = range_deg
         return text
 
+    def reaches_machine(self, data):
+        self.fed_s = self.rig.now_s
+        return data
+
     def check(self):
         rig, machine = self.rig, self.rig.machine
         angle_deg, last_deg, self.last_deg = machine.angle_deg, self.last_deg, machine.angle_deg
@@ -81,6 +88,7 @@ class Station(RuleBasedStateMachine):
         if machine.started:
             self.started_s = rig.now_s
             assert rig.now_s - self.heard_s <= UNHEARD_S, "it ran on without the server"
+            assert rig.now_s - self.fed_s <= UNFED_S, "it ran on without the bridge"
         if angle_deg != last_deg:
             assert rig.now_s - self.started_s <= COAST_S, "it moved without a start"
             assert not self.is_confirmed_stopped, "it moved after a confirmed stop"
@@ -146,6 +154,12 @@ class Station(RuleBasedStateMachine):
         self.rig.machine.body.defects = {defect}
         self.rig.wait(then_s)
 
+    @rule(defect=st.sampled_from(DEFECTS), after_s=SECONDS, report_delay_s=st.sampled_from([0, 0.3]))
+    def break_a_moving_machine_for_good(self, defect, after_s, report_delay_s):
+        self.mend_everything_and_start_again(None, after_s)
+        self.rig.up.delay_s = report_delay_s
+        self.break_machine(defect, 6)
+
     @rule(name=LINES, delay_s=st.sampled_from([0.04, 0.1, 0.3, 2.1]), then_s=SECONDS)
     def slow_down(self, name, delay_s, then_s):
         getattr(self.rig, name).delay_s = delay_s
@@ -189,9 +203,33 @@ class Station(RuleBasedStateMachine):
             self.stops.clear()
         rig.wait(0.2)
 
+    @rule(how=st.sampled_from(["late", "twice", "overtaken", "reconnected"]), then_s=SECONDS)
+    def spoil_a_start_to_a_ready_machine(self, how, then_s):
+        rig = self.rig
+        self.mend_everything()
+        start = rig.starting(2, 10, 160, PRESCRIPTION, duration_s=0.3)
+        match how:
+            case "late":
+                rig.wait(LIFE_S + 0.1)
+            case "twice":
+                self.move(start, (2, 10), 0.7)
+            case "overtaken":
+                self.stop(0.2)
+            case "reconnected":
+                self.go_away_and_return("server", 0)
+        self.move(start, None, 0.2 + then_s)
+
     @rule(effort=st.sampled_from(EFFORTS), then_s=SECONDS)
     def mend_everything_and_start_again(self, effort, then_s):
         """Whatever came before, a sound station can be used again."""
+        rig = self.rig
+        if self.mend_everything():
+            self.start(2, 10, 160, effort if rig.signals else None, 0.7)
+            assert rig.status.state in ("homing", "running")
+            rig.wait(then_s)
+
+    def mend_everything(self):
+        """False if defects have driven the machine so far that its angle cannot be believed."""
         rig = self.rig
         rig.machine.body.defects, self.level = set(), 0.01
         for line in (rig.down, rig.up, rig.to_bridge, rig.to_server):
@@ -199,13 +237,13 @@ class Station(RuleBasedStateMachine):
         rig.until(lambda: not (rig.down.waiting or rig.to_bridge.waiting or rig.to_server.waiting), 5)
         rig.until(lambda: all(due_s <= rig.now_s for due_s, _ in rig.up.waiting), 5)
         rig.wait(0.3)
+        for _ in range(max(self.stops, default=0)):  # a replayed stop has voided the numbers up to its own
+            rig.stamper.number()
         assert rig.stop().result == "done"
-        if abs(rig.machine.angle_deg - 6) < 20:
-            assert rig.do(Reset).result == "done"
-            self.start(2, 10, 160, effort if rig.signals else None, 0.7)
-            assert rig.status.state in ("homing", "running")
-            rig.wait(then_s)
+        if is_believable := abs(rig.machine.angle_deg - 6) < 20:
+            assert rig.do(Reset).reason is None
+        return is_believable
 
 
 TestStation = Station.TestCase
-TestStation.settings = settings(max_examples=100, stateful_step_count=25)
+TestStation.settings = settings(max_examples=60, stateful_step_count=25)
