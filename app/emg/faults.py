@@ -13,17 +13,15 @@ import numpy as np
 
 from app.emg.inputs import FRAME_S, Processing, Rails, Samples, Source
 from app.emg.result import WarningCode
-from app.emg.series import frames, present, quantile, runs, sum_of_squares
+from app.emg.series import frames, present, quantile, sum_of_squares
+from app.emg.stuck import stuck
 from app.emg.units import to_microvolts
 
-FLAT_S = 0.2
-FLAT_ENVELOPE_S = 1.5  # a coarse converter can hold one value for a while behind a resting sensor
-CLIPPED_S = 0.005
-STUCK_S = 0.02
 HARMLESS_UV = 10.0
 HARMLESS_SHARE = 0.1  # of the strongest RMS so far; stands in for the microvolts where the unit is unknown
 HARMLESS_MOTION = 3.0  # times either
 FRAMES_PER_SEGMENT = 10  # half a second holds whole cycles of both 50 and 60 Hz
+JOLT_FRAMES = 4
 LEAST_RATE_HZ = 200  # below it, aliasing moves EMG into the bands of drift and hum
 MAINS_HZ = (50, 60)
 _HARMONICS = 3
@@ -67,10 +65,10 @@ def channel_faults(
     limits = _AT_REST if at_rest else _EXERCISE
     values = present(samples)
     missing = len(samples) - len(values)
-    faults = []
+    faults: list[Fault] = []
     if len(values) > 1:
         with np.errstate(all="ignore"):
-            faults += _stuck(values, source, rails)
+            faults += map(Fault, stuck(values, source, rails))
             if not source.envelope:
                 microvolts = to_microvolts(source.unit)
                 harmless = HARMLESS_UV / microvolts if microvolts else HARMLESS_SHARE * strongest_rms
@@ -95,52 +93,6 @@ def identical(vl: Samples, vm: Samples) -> bool:
 def _variance(values: Samples) -> float:
     centred = values - values.sum() / len(values)
     return sum_of_squares(centred) / len(values)
-
-
-def _stuck(values: Samples, source: Source, rails: Rails | None) -> Iterator[Fault]:
-    """Flat and clipped stretches. A value held at a limit is clipping; zero or any other value is flat."""
-    low, high = float(values.min()), float(values.max())
-    limits = [high] if source.envelope else [low, high]  # an envelope rests on its lower rail
-    clipping = False
-    if rails:
-        margin = 0.001 * abs(rails[1] - rails[0])
-        bottom, top = -np.inf if source.envelope else min(rails) + margin, max(rails) - margin
-        if low <= bottom or high >= top:
-            railed = np.count_nonzero((values <= bottom) | (values >= top))
-            clipping = bool(railed >= max(3, source.samples_in(CLIPPED_S)))
-        if clipping:
-            limits = [limit for limit in limits if not bottom < limit < top]
-    if low < high and not clipping:
-        # An amplifier can saturate short of the converter's rails.
-        clipping = any(_piles_up(values, limit, low + high - limit, source) for limit in limits if limit)
-
-    repeats = values[1:] == values[:-1]
-    flat = max(10, source.samples_in(FLAT_ENVELOPE_S if source.envelope else FLAT_S))
-    if np.count_nonzero(repeats) >= flat - 1:
-        starts, stops = runs(repeats)
-        held = values[starts[stops - starts >= flat - 1]]
-        if any(not (clipping and value and value in limits) for value in set(held.tolist())):
-            yield Fault("flat")
-    if clipping:
-        yield Fault("clipping")
-
-
-def _piles_up(values: Samples, limit: float, opposite: float, source: Source) -> bool:
-    """Whether samples gather at the extreme `limit` as a free signal's do not."""
-    at_limit = values == limit
-    count = np.count_nonzero(at_limit)
-    if count < max(8, source.samples_in(CLIPPED_S)):
-        return False
-    starts, stops = runs(at_limit)
-    longest = (stops - starts).max()
-    depth = (limit - values[~at_limit]) / (limit - opposite)
-    # A test tone and the last bits of a quiet converter also repeat their extremes, among few levels.
-    if longest >= max(8, source.samples_in(FLAT_S if source.envelope else STUCK_S)):
-        return len(np.unique(depth)) >= 8 or bool(depth.min() > 0.9 and depth.min() < 1)
-    near = depth[depth < 0.15]
-    return bool(
-        longest > 1 and 2 * count > np.count_nonzero(near < 0.05) and len(np.unique(near.round(3))) >= 8
-    )
 
 
 def _interference(
@@ -178,7 +130,7 @@ def _hum(
     """Hum is steady and narrow: it is in most segments, and stands out from the frequencies beside it."""
     waves = _waves(rate_hz)
     segments = frames(centred, waves.shape[1])
-    if len(segments) < 2:
+    if len(segments) < 2 or power < harmless:
         return
     parts = np.square(np.vecdot(segments[:, None], waves))
     usual = np.sort(parts[:, ::2] + parts[:, 1::2], axis=0)[(len(segments) - 1) // 2]
@@ -213,14 +165,22 @@ def _moved(framed: Samples, harmless: float, processing: Processing, limits: _Li
         return False
     power = np.einsum("ij,ij->i", framed, framed) / framed.shape[1]
     slow = np.square(framed.sum(axis=1) / framed.shape[1])
+    return _drifts(slow, power - slow, harmless, processing, limits) or _jolts(power, harmless, limits)
+
+
+def _drifts(slow: Samples, fast: Samples, harmless: float, processing: Processing, limits: _Limits) -> bool:
+    """`slow` and `fast` are each frame's power in its mean and around it."""
+    if not np.count_nonzero(slow > fast):
+        return False
     segment = np.full(FRAMES_PER_SEGMENT, 1 / FRAMES_PER_SEGMENT)
-    drift, emg = np.convolve(slow, segment, "valid"), np.convolve(power - slow, segment, "valid")
+    drift, emg = np.convolve(slow, segment, "valid"), np.convolve(fast, segment, "valid")
     if processing.filter == "bandpass":
         drift /= 25  # only the edges of a swing get through
-    if (drift > np.maximum(emg, max(limits.drift_to_emg_power * emg.max(), harmless))).any():
-        return True
+    return bool((drift > np.maximum(emg, max(limits.drift_to_emg_power * emg.max(), harmless))).any())
+
+
+def _jolts(power: Samples, harmless: float, limits: _Limits) -> bool:
     # At either end, a contraction that is cut off would look like a jolt.
-    brief = 4
-    jolt = power[brief + 1 : -brief - 1].max(initial=0.0)
-    usual = np.partition(power, -brief - 1)[-brief - 1]
+    jolt = power[JOLT_FRAMES + 1 : -JOLT_FRAMES - 1].max(initial=0.0)
+    usual = np.sort(power)[-JOLT_FRAMES - 1]
     return bool(jolt > max(limits.jolt_to_usual_power * usual, 100 * harmless))

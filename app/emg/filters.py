@@ -85,7 +85,7 @@ class StreamFilter:
         fed = samples - self._first
         if not np.abs(fed).max() < LARGEST_SAMPLE:
             return self.push(samples)
-        stepped = _step(self._design, count).dot(np.concatenate((fed, self._state)))
+        stepped: Samples = _step(self._design, count).dot(np.concatenate((fed, self._state)))
         self._state, self._last = stepped[count:], fed[-1]
         return stepped[:count] + self._first if self._passes_offset else stepped[:count]
 

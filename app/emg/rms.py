@@ -15,7 +15,7 @@ from app.emg.inputs import Samples
 LARGEST_SAMPLE = 1e150
 _LARGEST_SQUARE = LARGEST_SAMPLE**2
 _PAIRINGS = 3
-ANCHOR = 2**_PAIRINGS
+ANCHOR = 1 << _PAIRINGS
 _SLAB_SAMPLES = 49_152  # so that the working arrays stay in the processor's cache
 
 

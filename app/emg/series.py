@@ -43,7 +43,9 @@ def frames(values: Samples, length: int) -> Samples:
 
 def runs(mask: NDArray[np.bool_]) -> tuple[Indices, Indices]:
     """The start and stop of each run of true values."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.zeros(len(mask) + 2, dtype=bool)
+    padded[1:-1] = mask
+    (edges,) = (padded[1:] != padded[:-1]).nonzero()
     return edges[::2], edges[1::2]
 
 

@@ -46,7 +46,8 @@ def _amplitudes(result: Result, trusted: list[RoundResult]) -> Iterator[str]:
         if vl_change == vm_change:
             yield f"Round {last} was {vl_change} round {first}."
         else:
-            yield f"Round {last} was {vl_change} round {first} for VL, and {vm_change} it for VM."
+            vm_change = vm_change.rpartition(" ")[0]  # without its "than" or "of"
+            yield f"Round {last} was {vl_change} round {first} for VL, and {vm_change} for VM."
     if vl.peak_cv_percent is not None and vm.peak_cv_percent is not None:
         yield (
             f"The round maxima varied by {vl.peak_cv_percent:.0f}% for VL "

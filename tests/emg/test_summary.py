@@ -23,7 +23,7 @@ def test_a_session_is_told_in_plain_words():
 
 def test_muscles_that_change_differently_are_told_apart():
     summary = analysed(holds([0.3, 0.39]), holds([0.2, 0.204])).summary
-    assert "Round 2 was 30% higher than round 1 for VL, and within 5% of it for VM." in summary
+    assert "Round 2 was 30% higher than round 1 for VL, and within 5% for VM." in summary
     assert "2 repetitions were counted from the EMG." in summary
 
 
