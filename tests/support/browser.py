@@ -116,6 +116,22 @@ def serious_findings(page):
     ]
 
 
+def fill_by_keyboard(page, *texts):
+    """Types each text into the next field, starting with the one that has the focus."""
+    for index, text in enumerate(texts):
+        if index:
+            page.keyboard.press("Tab")
+        page.keyboard.type(text)
+
+
+def tab_to(page, target):
+    for _ in range(60):
+        page.keyboard.press("Tab")
+        if target.evaluate("element => element === document.activeElement"):
+            return
+    raise AssertionError(f"the Tab key never reaches {target}")
+
+
 def show(page, width=1440, theme="light"):
     page.set_viewport_size({"width": width, "height": WINDOWS[width]})
     page.emulate_media(color_scheme=theme)

@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { formatClock, formatDate, formatNumber, fullName } from "./format";
+import { formatClock, formatDate, formatDuration, formatNumber, fullName } from "./format";
 
 test("a value that rounds to zero has no sign", () => {
   expect([-0.04, -0.06].map((value) => formatNumber(value, 1))).toEqual(["0.0", "−0.1"]);
@@ -22,4 +22,8 @@ test("a partial birth date gains no day", () => {
 
 test("a patient with one name shows that name", () => {
   expect(fullName({ given_name: "", family_name: "Sukarno" })).toBe("Sukarno");
+});
+
+test("a duration names only the units that it needs", () => {
+  expect([0, 40, 150, 599.8].map(formatDuration)).toEqual(["0 s", "40 s", "2 min 30 s", "10 min"]);
 });

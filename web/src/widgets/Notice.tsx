@@ -1,6 +1,7 @@
 import { CircleCheck, Info, OctagonAlert, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
 import { messageOf } from "@/models/problem";
+import { Advice } from "./Advice";
 import styles from "./Tones.module.css";
 
 /** "fault" is red: a stop, a machine's fault, or data that is not live or not being saved. */
@@ -31,5 +32,9 @@ export function Notice({ tone = "neutral", title, action, children }: NoticeProp
 
 /** A failed request's message, or nothing. */
 export function ProblemNotice({ error }: { error: unknown }) {
-  return error ? <Notice tone="caution">{messageOf(error)}</Notice> : null;
+  return error ? (
+    <Notice tone="caution">
+      <Advice text={messageOf(error)} />
+    </Notice>
+  ) : null;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { axisRange } from "./axisRange";
+import { axisMarks, axisRange } from "./axisRange";
 import { emptyExtent } from "./trace";
 
 test("resting noise is not blown up to fill the chart", () => {
@@ -28,4 +28,11 @@ test.each(["zero", "middle"] as const)("no data and flat data still give an axis
     const [low, high] = axisRange(extent, base, 0);
     expect(high - low).toBeGreaterThan(0);
   }
+});
+
+test("an axis is marked at round values that include its top", () => {
+  expect(axisMarks([-1500, 1500], false)).toEqual([-1500, 0, 1500]);
+  expect(axisMarks([0, 400], true)).toEqual([0, 100, 200, 300, 400]);
+  expect(axisMarks([0, 150], true)).toEqual([0, 50, 100, 150]);
+  expect(axisMarks([-10, 100], false)).toEqual([0, 50, 100]);
 });

@@ -23,3 +23,12 @@ export function axisRange({ least, greatest }: Extent, base: "zero" | "middle", 
   const half = reach(Math.max(greatest - middle, middle - least));
   return [middle - half, middle + half];
 }
+
+/** The values to write beside such an axis. Its top is always among them, so that a low lane shows its scale. */
+export function axisMarks([least, greatest]: Range, roomy: boolean): number[] {
+  const hangsBelowZero = least < 0 && greatest > -least;
+  const bottom = hangsBelowZero ? 0 : least;
+  const leading = Number((greatest - bottom).toExponential(1).slice(0, 3));
+  const parts = !roomy || bottom < 0 ? 2 : leading % 1.5 === 0 ? 3 : 4;
+  return Array.from({ length: parts + 1 }, (_, part) => bottom + ((greatest - bottom) * part) / parts);
+}

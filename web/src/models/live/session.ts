@@ -21,6 +21,15 @@ export function totalRounds({ program }: Pick<SessionView, "program">): number {
   return program.rounds * (program.sets ?? 1);
 }
 
+export function programSeconds({
+  rounds,
+  round_seconds,
+  sets = 1,
+  set_rest_s = 0,
+}: SessionView["program"]): number {
+  return sets * rounds * round_seconds + (sets - 1) * set_rest_s;
+}
+
 /** "Round 2 of 5", and the set where there are several. */
 export function roundText(session: SessionView): string {
   const { sets = 1, rounds } = session.program;
@@ -54,9 +63,8 @@ export function redoableRounds(session: SessionView): number[] {
 
 /** The seconds of the stream that the session's charts show when the newest sample is at `nowS`. */
 export function sessionWindow(session: SessionView, rateHz: number, nowS: number): Range {
-  const { rounds, round_seconds, sets = 1, set_rest_s = 0 } = session.program;
   const startS = session.first_sample / rateHz;
-  const plannedS = startS + sets * rounds * round_seconds + (sets - 1) * set_rest_s;
+  const plannedS = startS + programSeconds(session.program);
   const lastS = (session.spans.at(-1)?.stop ?? 0) / rateHz;
   if (!isUnderWay(session)) return [startS, Math.max(startS + 1, Math.min(nowS, Math.max(plannedS, lastS)))];
   const endS = Math.max(plannedS, lastS, nowS);

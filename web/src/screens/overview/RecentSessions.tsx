@@ -10,6 +10,7 @@ import type { StationView } from "@/models/live/views";
 import { LinkButton } from "@/widgets/Button";
 import { Card } from "@/widgets/Page";
 import { Table } from "@/widgets/Table";
+import styles from "./Overview.module.css";
 
 const SHOWN = 6;
 
@@ -33,7 +34,14 @@ export function RecentSessions({ stations }: { stations: StationView[] }) {
         rows={sessions}
         rowKey={({ id }) => id}
         columns={[
-          { heading: "Patient", cell: ({ patient }) => <bdi>{fullName(patient)}</bdi> },
+          {
+            heading: "Patient",
+            cell: ({ patient }) => (
+              <Link className={styles.name} to={`/patients/${patient.id}`}>
+                <bdi>{fullName(patient)}</bdi>
+              </Link>
+            ),
+          },
           {
             heading: "Session",
             cell: ({ id, started_at }) => <Link to={`/sessions/${id}`}>{formatDateTime(started_at)}</Link>,
@@ -41,7 +49,7 @@ export function RecentSessions({ stations }: { stations: StationView[] }) {
           { heading: "Side", optional: true, cell: ({ side }) => SIDE_NAMES[side] },
           { heading: "Program", optional: true, cell: ({ program }) => program.name },
           ...(["vl", "vm"] as const).map((muscle) => ({
-            heading: `${muscle.toUpperCase()} peak`,
+            heading: `${muscle.toUpperCase()} mean peak`,
             colour: muscle,
             numeric: true,
             optional: true,
@@ -53,7 +61,12 @@ export function RecentSessions({ stations }: { stations: StationView[] }) {
             hideHeading: true,
             numeric: true,
             cell: ({ id, patient }) => (
-              <LinkButton size="small" icon={Repeat} to={`/start?patient=${patient.id}&repeat=${id}`}>
+              <LinkButton
+                size="small"
+                icon={Repeat}
+                className={styles.repeat}
+                to={`/start?patient=${patient.id}&repeat=${id}`}
+              >
                 Repeat
               </LinkButton>
             ),

@@ -5,6 +5,7 @@ import { fullName } from "@/models/format";
 import { CUE_WORDS, faultName, hasMuscles, isUnderWay, roundText, totalRounds } from "@/models/live/session";
 import type { SessionView, StationView } from "@/models/live/views";
 import { Slot } from "@/shell/Slot";
+import { Advice } from "@/widgets/Advice";
 import { Badge } from "@/widgets/Badge";
 import { LinkButton } from "@/widgets/Button";
 import { RoundTrack } from "@/widgets/live/RoundTrack";
@@ -23,8 +24,12 @@ export const StationCard = memo(function StationCard({ station }: { station: Sta
       title={<Link to={address}>{name}</Link>}
       actions={<StationBadge station={station} />}
     >
-      {session && <SessionLines session={session} />}
-      {!online && <p className="muted">{problem}</p>}
+      {session && <SessionLines session={session} online={online} />}
+      {!online && (
+        <p className="muted">
+          <Advice text={problem} />
+        </p>
+      )}
       {online && !session && <p className="muted">{station.layout?.device || "No session"}</p>}
       <Slot name="station" props={{ stationId: id }} />
       <div className={`row spread ${styles.foot}`}>
@@ -46,7 +51,7 @@ export const StationCard = memo(function StationCard({ station }: { station: Sta
   );
 });
 
-function SessionLines({ session }: { session: SessionView }) {
+function SessionLines({ session, online }: { session: SessionView; online: boolean }) {
   return (
     <div className={styles.session}>
       <div className="row spread">
@@ -57,7 +62,7 @@ function SessionLines({ session }: { session: SessionView }) {
       <RoundTrack session={session} />
       <p className="row spread small">
         {session.cue ? roundText(session) : `${session.rounds.length} of ${totalRounds(session)} rounds done`}
-        {session.cue && <strong>{CUE_WORDS[session.cue.cue]}</strong>}
+        {online && session.cue && <strong>{CUE_WORDS[session.cue.cue]}</strong>}
       </p>
     </div>
   );

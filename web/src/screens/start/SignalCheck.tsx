@@ -6,6 +6,7 @@ import type { Side } from "@/models/format";
 import { faultName, isUnderWay } from "@/models/live/session";
 import type { StationView } from "@/models/live/views";
 import { obstacle } from "@/models/start";
+import { Advice } from "@/widgets/Advice";
 import { Badge, Key } from "@/widgets/Badge";
 import { Button } from "@/widgets/Button";
 import { Lanes } from "@/widgets/live/CurveLane";
@@ -49,7 +50,7 @@ export function SignalCheck({
       <Card title="Signal check">
         {station ? (
           <Notice tone="caution" title={`${station.name} cannot be used.`}>
-            {station.problem ?? why}
+            <Advice text={station.problem ?? why} />
           </Notice>
         ) : (
           <p className="muted">Choose a station to see its signal.</p>

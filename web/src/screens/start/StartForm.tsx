@@ -4,7 +4,8 @@ import { useState } from "react";
 import { useNavigate, useSearchParams } from "react-router";
 import { answer, create } from "@/api/client";
 import { useClinic } from "@/api/live";
-import { formatClock, formatDate, SIDE_NAMES, type Side } from "@/models/format";
+import { formatDate, formatDuration, SIDE_NAMES, type Side } from "@/models/format";
+import { programSeconds, totalRounds } from "@/models/live/session";
 import { firstChoices, likelyStation, obstacle } from "@/models/start";
 import { Button, LinkButton } from "@/widgets/Button";
 import { Choice, NumberField, SelectField } from "@/widgets/Fields";
@@ -156,10 +157,16 @@ export function StartForm({ patient, programs, last, repeated }: Gathered) {
           <ProblemNotice error={start.error ?? check.error} />
           {check.result?.good === false && (
             <Notice tone="caution" title="The signal check failed.">
-              Mend it and check again. If you start anyway, the session's record says so.
+              Follow its advice and check again. If you start anyway, the session's record says so.
             </Notice>
           )}
-          <Button type="submit" kind="primary" size="large" icon={Play} busy={busy}>
+          <Button
+            type="submit"
+            kind={check.result?.good === false ? "plain" : "primary"}
+            size="large"
+            icon={Play}
+            busy={busy}
+          >
             {check.running
               ? "Checking the signal…"
               : check.result?.good === false
@@ -173,14 +180,9 @@ export function StartForm({ patient, programs, last, repeated }: Gathered) {
   );
 }
 
-function describe({
-  rounds,
-  round_seconds,
-  sets = 1,
-  set_rest_s = 0,
-  target,
-}: Gathered["programs"][number]): string {
+function describe(program: Gathered["programs"][number]): string {
+  const [rounds, { target }] = [totalRounds({ program }), program];
   const aim = target && `target ${target.value}${target.kind === "microvolts" ? " µV" : "% of reference"}`;
-  const total = formatClock(sets * rounds * round_seconds + (sets - 1) * set_rest_s);
-  return [`${sets * rounds} rounds`, `${total} min`, aim].filter(Boolean).join(" · ");
+  const length = `${rounds} ${rounds === 1 ? "round" : "rounds"} in ${formatDuration(programSeconds(program))}`;
+  return aim ? `${length}, ${aim}` : length;
 }

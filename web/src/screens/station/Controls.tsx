@@ -33,12 +33,15 @@ export function Controls({ session, stationId }: ControlsProps) {
   );
 }
 
-export function NextSteps({ session, stationId }: ControlsProps) {
+export function NextSteps({ session, stationId, onClose }: ControlsProps & { onClose: () => void }) {
   const start = `/start?patient=${session.patient.id}&station=${stationId}`;
   const { purpose } = session.program;
   const otherSide = session.side === "left" ? "right" : "left";
   return (
     <div className={styles.controls}>
+      <Button kind="quiet" onClick={onClose}>
+        Close
+      </Button>
       {purpose === "symmetry" && (
         <LinkButton icon={ArrowLeftRight} to={`${start}&repeat=${session.id}&side=${otherSide}`}>
           Other leg

@@ -3,6 +3,7 @@ import { hasMuscles } from "@/models/live/session";
 import type { LiveStation } from "@/models/live/station";
 import type { StationView } from "@/models/live/views";
 import { Slot } from "@/shell/Slot";
+import { Advice } from "@/widgets/Advice";
 import { LinkButton } from "@/widgets/Button";
 import { Lanes } from "@/widgets/live/CurveLane";
 import { LevelLanes } from "@/widgets/live/LevelLanes";
@@ -45,7 +46,7 @@ export function Idle({ station, view }: { station: LiveStation; view: StationVie
           </Lanes>
         ) : (
           <Empty icon={Unplug} title="This station is offline">
-            {view.problem}
+            <Advice text={view.problem} />
           </Empty>
         )}
       </Card>

@@ -1,6 +1,7 @@
 import { useEffect, useEffectEvent, useState } from "react";
 import type { Schemas } from "@/api/client";
 import { TextArea } from "@/widgets/Fields";
+import { ProblemNotice } from "@/widgets/Notice";
 import { Card } from "@/widgets/Page";
 import { PainScale } from "@/widgets/PainScale";
 import { useEdit } from "./commands";
@@ -11,7 +12,7 @@ const RETRY_AFTER_MS = 5000;
 /** Saves itself soon after the typing stops, on leaving, and again after a failure. */
 export function Notes({ id, stored }: { id: string; stored: string }) {
   const [draft, setDraft] = useState<string | null>(null);
-  const { mutate, isError } = useEdit(id);
+  const { mutate, isError, isPending } = useEdit(id);
   const [saved, setSaved] = useState<string | null>(null);
   const unsaved = draft !== null && draft !== saved;
   const save = useEffectEvent(() => {
@@ -19,9 +20,10 @@ export function Notes({ id, stored }: { id: string; stored: string }) {
   });
 
   useEffect(() => {
+    if (isPending) return;
     const timer = setTimeout(save, isError ? RETRY_AFTER_MS : SAVE_AFTER_MS);
     return () => clearTimeout(timer);
-  }, [draft, isError]);
+  }, [draft, isError, isPending]);
   useEffect(() => () => save(), []);
   useEffect(() => {
     if (!unsaved) return;
@@ -54,6 +56,7 @@ export function PainAfter({ id, record }: { id: string; record?: Schemas["Sessio
         value={chosen ?? record?.pain_after ?? null}
         onChange={(pain_after) => edit.mutate({ pain_after })}
       />
+      <ProblemNotice error={edit.error} />
     </Card>
   );
 }

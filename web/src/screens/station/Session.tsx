@@ -23,10 +23,12 @@ interface SessionProps {
   station: LiveStation;
   view: StationView;
   session: SessionView;
+  /** Puts an ended session away. */
+  onClose: () => void;
 }
 
 /** A session from its count-in to its result. The side column stays in place when it ends. */
-export function Session({ station, view, session }: SessionProps) {
+export function Session({ station, view, session, onClose }: SessionProps) {
   const stale = useStore(station.link) !== "live";
   const record = useRecord(session).data;
   const signals = useHistory(station, session, record);
@@ -42,7 +44,7 @@ export function Session({ station, view, session }: SessionProps) {
       {underWay ? (
         <Controls session={session} stationId={view.id} />
       ) : (
-        <NextSteps session={session} stationId={view.id} />
+        <NextSteps session={session} stationId={view.id} onClose={onClose} />
       )}
     </PatientBar>
   );

@@ -23,6 +23,7 @@ function Followed({ id }: { id: string }) {
   // The server soon forgets a session that has ended, but the therapist may still be writing its notes.
   const [kept, keep] = useState(view?.session);
   if (view?.session && view.session !== kept) keep(view.session);
+  const [closedId, close] = useState<string>();
 
   // A browser is not told why a socket was refused, so ask.
   const refusal = useQuery({
@@ -45,6 +46,8 @@ function Followed({ id }: { id: string }) {
       </Page>
     );
   }
-  if (!kept) return <Idle station={station} view={view} />;
-  return <Session key={kept.id} station={station} view={view} session={kept} />;
+  if (!kept || kept.id === closedId) return <Idle station={station} view={view} />;
+  return (
+    <Session key={kept.id} station={station} view={view} session={kept} onClose={() => close(kept.id)} />
+  );
 }

@@ -34,6 +34,7 @@ export function useMarking(id: string) {
 /** Edits go out one at a time, so that an older one cannot land after a newer one. */
 export function useEdit(id: string) {
   return useMutation({
+    meta: { inline: true },
     scope: { id },
     mutationFn: (body: Schemas["SessionChange"]) =>
       api.PATCH("/api/v1/sessions/{session_id}", { ...at(id), body }),

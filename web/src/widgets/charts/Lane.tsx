@@ -1,6 +1,7 @@
 import { type ReactNode, useCallback, useRef } from "react";
 import type uPlot from "uplot";
 import { formatClock } from "@/models/format";
+import { axisMarks } from "@/models/live/axisRange";
 import type { Trace } from "@/models/live/trace";
 import type { Range } from "@/models/reduce";
 import { themeColour } from "../theme";
@@ -9,6 +10,8 @@ import { paintLevel, type Span, spanPainter } from "./annotations";
 import { axis, Plot, type PlotOptions, tickText } from "./Plot";
 import styles from "./Plot.module.css";
 import { paintTrace } from "./paintTrace";
+
+const ROOMY_PX = 130;
 
 /** One picture of a lane. Times are seconds of the stream. */
 export interface Scene {
@@ -72,11 +75,12 @@ export function Lane({ label, heading, version, scene, timeAxis, grow = 1 }: Lan
         }),
         axis({
           size: 48,
-          space: 22,
+          space: 1,
+          splits: (self, _axis, min, max) => axisMarks([min, max], self.height > ROOMY_PX),
           values: (_, at) => at.map((value) => tickText(value * (shown.current?.scene.factor ?? 1))),
         }),
       ],
-      hooks: { drawClear: [(self) => paintSpans(self, shown.current?.scene.spans ?? [])], draw: [paint] },
+      hooks: { drawAxes: [(self) => paintSpans(self, shown.current?.scene.spans ?? [])], draw: [paint] },
     };
   }, [timeAxis]);
 

@@ -92,7 +92,7 @@ export function TimeChart(props: TimeChartProps) {
         bind: { dblclick: () => showAll },
       },
       hooks: {
-        drawClear: [(plot) => paint(plot, latest.current.spans ?? [])],
+        drawAxes: [(plot) => paint(plot, latest.current.spans ?? [])],
         setSelect: [zoom],
         setCursor: [(plot) => setCursor(plot.cursor.idx ?? null)],
       },

@@ -8,7 +8,9 @@ export interface Span {
   label?: string;
 }
 
-/** A painter of spans behind the curves, in the theme's present colours, for uPlot's `drawClear` hook. */
+const LONGEST_LABEL = 24;
+
+/** A painter of spans behind the curves, in the theme's present colours, for uPlot's `drawAxes` hook. */
 export function spanPainter(): (plot: uPlot, spans: readonly Span[]) => void {
   const [shade, line, ink] = ["page", "line-strong", "muted"].map(themeColour) as [string, string, string];
   return (plot, spans) => {
@@ -22,15 +24,23 @@ export function spanPainter(): (plot: uPlot, spans: readonly Span[]) => void {
     ctx.font = `600 ${11 * ratio}px "Inter Variable", system-ui, sans-serif`;
     ctx.textAlign = "left";
     ctx.textBaseline = "top";
+    let momentsEnd = -Infinity;
     for (const { from, to, label } of spans) {
       const left = Math.max(position(from), to === undefined ? -Infinity : bbox.left);
       const width = to === undefined ? ratio : position(to) - left - 2 * ratio;
       if (width <= 0) continue;
       ctx.fillStyle = to === undefined ? line : shade;
+      // The shade goes under the grid, and the labels over it.
+      ctx.globalCompositeOperation = to === undefined ? "source-over" : "destination-over";
       ctx.fillRect(left, bbox.top, width, bbox.height);
-      if (!label || (to !== undefined && ctx.measureText(label).width + 8 * ratio > width)) continue;
+      ctx.globalCompositeOperation = "source-over";
+      if (!label) continue;
+      const text = label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL - 1)}…` : label;
+      const needed = ctx.measureText(text).width + 8 * ratio;
+      if (to === undefined ? left < momentsEnd : needed > width) continue;
+      if (to === undefined) momentsEnd = left + needed;
       ctx.fillStyle = ink;
-      ctx.fillText(label, left + 5 * ratio, bbox.top + (to === undefined ? 18 : 4) * ratio);
+      ctx.fillText(text, left + 5 * ratio, bbox.top + (to === undefined ? 18 : 4) * ratio);
     }
     ctx.restore();
   };

@@ -1,4 +1,5 @@
 import type { LiveStation } from "@/models/live/station";
+import { Advice } from "../Advice";
 import { Notice } from "../Notice";
 import { useStore } from "../useStore";
 
@@ -29,7 +30,11 @@ export function LinkNotice({ station }: { station: LiveStation }) {
     <>
       {link === "stale" && (
         <Notice tone="fault" title="No live signal.">
-          {view?.problem ?? "Samples have stopped arriving. Check the station's cable and the network."}
+          <Advice
+            text={
+              view?.problem ?? "Samples have stopped arriving. Check the station's cable and the network."
+            }
+          />
         </Notice>
       )}
       <StorageNotice problem={storageProblem} />
