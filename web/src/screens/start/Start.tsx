@@ -2,8 +2,8 @@ import { useQuery } from "@tanstack/react-query";
 import { useLocation, useSearchParams } from "react-router";
 import { answer, api } from "@/api/client";
 import { Page } from "@/widgets/Page";
+import { PatientSearch } from "@/widgets/PatientSearch";
 import { Failed, Loading } from "@/widgets/States";
-import { PatientPicker } from "./PatientPicker";
 import { StartForm } from "./StartForm";
 
 const SESSIONS_SEARCHED = 20;
@@ -16,7 +16,9 @@ export default function Start() {
   return patientId ? (
     <ForPatient key={search} patientId={patientId} repeat={address.get("repeat")} />
   ) : (
-    <PatientPicker />
+    <Page title="Start a session" subtitle="Who is it for?" width="narrow">
+      <PatientSearch />
+    </Page>
   );
 }
 
