@@ -3,6 +3,7 @@
 Only the module of the command that runs is imported, and it imports its heavy parts inside its function.
 """
 
+import io
 import sys
 
 from app.errors import VastusError
@@ -11,6 +12,8 @@ from app.errors import VastusError
 def main() -> None:
     from app.cli.root import root
 
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows has a code page that lacks most scripts
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         root(prog_name="vastus")
     except VastusError as error:

@@ -98,9 +98,10 @@ def test_devices_lists_ports_and_profiles():
     assert "Shipped profiles: ad7606" in run.stdout
 
 
-def test_a_check_shows_levels_rate_and_loss_with_no_server():
+def test_a_check_shows_levels_rate_and_loss_with_no_server_in_any_code_page():
     with Simulation() as simulation:
-        run = vastus("devices", "check", "--device", simulation.address, "--seconds", 0.5)
+        options = ("--device", simulation.address, "--seconds", 0.5, "--columns", "VL,VM,เข่า")
+        run = vastus("devices", "check", *options, env={"PYTHONIOENCODING": "cp1252"})
     assert run.returncode == 0, run.stderr
     name, unit, rms = run.stdout.splitlines()[2].split()[:3]
     assert (name, unit, float(rms)) == ("VL", "mV", pytest.approx(0.006, rel=0.3))
