@@ -1,7 +1,5 @@
 """`vastus analyze`: the measures of a recording, with no server."""
 
-import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +14,7 @@ from app.cli.reading import (
     RoundSecondsOption,
     RoundsOption,
     WindowOption,
+    print_json,
     with_read_options,
 )
 from app.recordings.options import ReadOptions
@@ -68,7 +67,7 @@ def analyze(
     if as_json:
         chosen = {"vl": selection.vl, "vm": selection.vm, "angle": selection.angle}
         channels = {role: channel and channel.name for role, channel in chosen.items()}
-        print(json.dumps(asdict(result) | {"channels": channels}, indent=2, allow_nan=False))
+        print_json(vars(result) | {"channels": channels})
     else:
         from app.cli.analyze_tables import print_result
 

@@ -1,7 +1,6 @@
 """`vastus compare`: how well two recordings of the same movement agree."""
 
-import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,6 +13,7 @@ from app.cli.reading import (
     PlotOption,
     RoundSecondsOption,
     RoundsOption,
+    print_json,
     with_read_options,
 )
 from app.errors import VastusError
@@ -82,7 +82,7 @@ def compare(
             key: {"file": t.file, "channels": t.names, "sample_rate_hz": t.sample_rate_hz, "unit": t.unit}
             for key, t in zip("ab", trials, strict=True)
         }
-        print(json.dumps(sources | asdict(found), indent=2, allow_nan=False))
+        print_json(sources | vars(found))
     else:
         from app.cli.compare_tables import print_comparison
 

@@ -1,11 +1,8 @@
 """`vastus inspect`: what a file holds."""
 
-import json
-from dataclasses import asdict
-
 import typer
 
-from app.cli.reading import CHANNEL_CHOICE, FilesArgument, JsonOption, with_read_options
+from app.cli.reading import CHANNEL_CHOICE, FilesArgument, JsonOption, print_json, with_read_options
 from app.recordings.options import ReadOptions
 
 command = typer.Typer(add_completion=False)
@@ -19,9 +16,8 @@ def inspect(reading: ReadOptions, files: FilesArgument, as_json: JsonOption = Fa
     from app.recordings.reader import read_recording
 
     found = inspect_recording(read_recording(files, reading), reading)
-    started_at = found.started_at and found.started_at.isoformat()
     if as_json:
-        print(json.dumps(asdict(found) | {"started_at": started_at}, indent=2, allow_nan=False))
+        print_json(found)
         return
 
     from app.cli.tables import print_list, print_table, terminal

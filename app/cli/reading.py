@@ -50,6 +50,13 @@ CHANNEL_CHOICE = ("vl", "vm", "angle", "angle_convention")
 Command = Callable[..., None]
 
 
+def print_json(value: object) -> None:
+    """Dataclasses become objects. It is ASCII, so any terminal and any pipe can carry it."""
+    from pydantic_core import to_json
+
+    print(to_json(value, indent=2, ensure_ascii=True, inf_nan_mode="null").decode())
+
+
 def with_read_options(*, without: tuple[str, ...] = ()) -> Callable[[Command], Command]:
     """Shows a command's parameter `reading: ReadOptions` to Typer as one option for each field."""
 

@@ -42,11 +42,16 @@ def write_recording(path, seconds):
 
 
 class Run:
-    def __init__(self, *command):
+    def __init__(self, folder, *command):
+        # As after an ordinary install, both sides keep their compiled modules from one turn to the next.
+        self.env = os.environ | {
+            "PYTHONDONTWRITEBYTECODE": "",
+            "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
+        }
         self.command, self.output, self.peak_mb = list(map(str, command)), "", 0.0
 
     def __call__(self):
-        with subprocess.Popen(self.command, stdout=subprocess.PIPE, text=True) as process:
+        with subprocess.Popen(self.command, stdout=subprocess.PIPE, text=True, env=self.env) as process:
             self.output = process.stdout.read()
             _, status, usage = os.wait4(process.pid, 0)
         assert status == 0, self.command
@@ -55,8 +60,8 @@ class Run:
 
 def race(folder, seconds, repeats):
     write_recording(path := folder / f"{seconds}.csv", seconds)
-    ours = Run(*VASTUS, "analyze", path, "--json", "--rounds", seconds // 8)
-    theirs = Run(sys.executable, "-c", PANDAS_SCRIPT, path)
+    ours = Run(folder, *VASTUS, "analyze", path, "--json", "--rounds", seconds // 8)
+    theirs = Run(folder, sys.executable, "-c", PANDAS_SCRIPT, path)
     times_s = best_seconds(ours, theirs, repeats=repeats)
     maxima = [each["vl_rms_max"] for each in json.loads(ours.output)["rounds"]]
     np.testing.assert_allclose(maxima, json.loads(theirs.output.splitlines()[0]), rtol=1e-6)

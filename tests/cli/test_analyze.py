@@ -67,7 +67,7 @@ def test_analyze_of_a_table_loads_no_heavy_library():
     run = [sys.executable, "-c", script, "analyze", shared(WALK), "--json"]
     loaded = subprocess.run(run, capture_output=True, text=True, check=True).stdout.splitlines()[-1].split()
     assert "numpy" in loaded
-    assert not {"scipy", "matplotlib", "pydantic", "sqlalchemy"} & set(loaded)
+    assert not {"scipy", "matplotlib", "pyarrow", "sqlalchemy"} & set(loaded)
 
 
 def test_an_error_is_one_message_with_no_traceback():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from app.errors import TooLarge
+from app.recordings.text import body
 from tests.recordings.samples import COUNT, VL, VM, assert_is_the_signal, read, refusal, rows, saved, selected
 
 CLEAN = rows("{t:.3f},{vl},{vm}")
@@ -163,6 +164,18 @@ def test_a_mark_that_may_be_for_thousands_is_not_guessed(tmp_path):
 def test_bad_input_is_refused_with_its_cause(tmp_path, content, cause):
     (tmp_path / "bad").write_bytes(content)
     assert cause in refusal(tmp_path / "bad")
+
+
+@pytest.mark.parametrize(("separator", "mark"), [(",", "."), (";", ",")])
+def test_a_long_table_gives_the_same_through_its_faster_parser(tmp_path, monkeypatch, separator, mark):
+    monkeypatch.setattr(body, "LONG_TABLE_VALUES", 0)
+    lines = [f"{i / 1000},{VL[i % COUNT]},{VM[i % COUNT]}" for i in range(150 * COUNT)]
+    lines[40_000], lines[80_000] = f"40.0,,{VM[400]}", f",,\n{lines[80_000]}"
+    path = saved(tmp_path, [line.replace(",", separator).replace(".", mark) for line in ["t,VL,VM", *lines]])
+    expected = np.tile([VL, VM], 150)
+    expected[0, 40_000] = np.nan
+    signal = selected(path).signal
+    np.testing.assert_array_equal([signal.vl, signal.vm], expected)
 
 
 def test_too_many_columns_are_refused(tmp_path):

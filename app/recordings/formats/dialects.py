@@ -7,6 +7,7 @@ from app.recordings.formats import (
     lvm,
     noraxon,
     openbci,
+    opensignals,
     serial_log,
     table,
     vicon,
@@ -15,15 +16,11 @@ from app.recordings.options import ReadOptions
 from app.recordings.recording import Recording
 from app.recordings.text.cursor import Cursor
 
-DIALECTS = (lvm, biometrics, discover, emgworks, noraxon, vicon, openbci, serial_log)
+DIALECTS = (lvm, biometrics, discover, emgworks, noraxon, vicon, opensignals, openbci, serial_log)
 
 
 def read_text(cursor: Cursor, options: ReadOptions) -> Recording:
     lines = cursor.peek(200)
-    if any("OpenSignals Text File" in line or line.startswith("# EndOfHeader") for line in lines[:4]):
-        from app.recordings.formats import opensignals  # it needs pydantic, which is slow to load
-
-        return opensignals.read(cursor, options)
     dialect = next((each for each in DIALECTS if each.recognises(lines)), table)
     recording: Recording = dialect.read(cursor, options)
     return recording

@@ -19,7 +19,7 @@ EMG_SPAN_UV = {"bitalino_rev": 3.3e6 / 1009, "biosignalsplux": 3e6 / 1000}
 COUNTS = Note("counts", "The values are converter counts around mid-scale. --unit mV converts them.")
 
 
-class Device(BaseModel):
+class Device(BaseModel, defer_build=True):
     """`label` and `sensor` describe the last columns, and so does the end of `resolution`."""
 
     column: list[str]
@@ -33,6 +33,10 @@ class Device(BaseModel):
     position: int = 0
     date: str = ""
     time: str = ""
+
+
+def recognises(lines: list[str]) -> bool:
+    return any("OpenSignals Text File" in line or line.startswith("# EndOfHeader") for line in lines[:4])
 
 
 def read(cursor: Cursor, options: ReadOptions) -> Recording:

@@ -1,6 +1,7 @@
 """Turns the rows of a table into columns of numbers.
 
-A block of clean rows goes through numpy's parser. Any other block is taken cell by cell.
+A block of clean rows goes through numpy's parser, or Arrow's in a long table. Any other block is
+taken cell by cell.
 """
 
 import re
@@ -22,6 +23,7 @@ from app.recordings.text.separators import SPACES, split
 # A "sparse" column was empty in the first rows. It may turn out to hold numbers or remarks.
 Kind = Literal["number", "clock", "sparse", "text"]
 MOST_DAMAGED_SHARE = 0.01
+LONG_TABLE_VALUES = 500_000
 
 
 @dataclass
@@ -46,16 +48,7 @@ class Body:
 
     def read(self, cursor: Cursor, until: re.Pattern[str] | None = None) -> "Body":
         for first_line, block in cursor.blocks(until):
-            lines = block.split("\n")
-            if (last := lines.pop()) and self._is_cut(last, lines[-50:]):
-                self._cut_line = first_line + len(lines)
-                block = block[: -len(last)]
-            elif last:
-                lines.append(last)
-            if self.decimal is None and ("." in block or ("," in block and self.separator != ",")):
-                marked = [line for line in lines if "." in line or "," in line]
-                self.decimal = self._decimal_of(lines[:100] + marked[:100] + marked[-100:])
-            columns = self._clean(block, lines) or self._cell_by_cell(lines, first_line)
+            columns = self._of_long_table(block) or self._of_block(block, first_line)
             for index, column in zip(self._read, columns, strict=True):
                 self._parts[index].append(column)
             self.rows += len(columns[0])
@@ -88,6 +81,30 @@ class Body:
         if self._cut_line:
             notes.append(Note("cut_line", f"The last line, {self._cut_line}, is cut short and was left out."))
         return tuple(notes)
+
+    def _of_long_table(self, block: str) -> list[Samples] | None:
+        is_plain = "clock" not in self.kinds and self.separator != SPACES and block.endswith("\n")
+        width = block.count(self.separator, 0, block.find("\n")) + 1
+        is_long = self.rows * len(self._read) > LONG_TABLE_VALUES
+        if not (is_long and is_plain and self._read[-1] < width <= len(self.kinds)):
+            return None
+        if self.decimal is None and "." in block:
+            return None
+        from app.recordings.text.long_tables import parsed
+
+        return parsed(block, self.separator, "," if self.decimal == "comma" else ".", width, self._read)
+
+    def _of_block(self, block: str, first_line: int) -> list[Samples]:
+        lines = block.split("\n")
+        if (last := lines.pop()) and self._is_cut(last, lines[-50:]):
+            self._cut_line = first_line + len(lines)
+            block = block[: -len(last)]
+        elif last:
+            lines.append(last)
+        if self.decimal is None and ("." in block or ("," in block and self.separator != ",")):
+            marked = [line for line in lines if "." in line or "," in line]
+            self.decimal = self._decimal_of(lines[:100] + marked[:100] + marked[-100:])
+        return self._clean(block, lines) or self._cell_by_cell(lines, first_line)
 
     def _decimal_of(self, lines: list[str]) -> DecimalMark | None:
         rows = [split(line, self.separator) for line in lines]
