@@ -9,35 +9,18 @@ from sqlalchemy import func, inspect, select, text, update
 
 from app.errors import Conflict, VastusError
 from app.storage import audit
-from app.storage.backup import restoring
-from app.storage.backup.archive import verified
-from app.storage.backup.saving import back_up
 from app.storage.database import Database
 from app.storage.migrate import open_database
 from app.storage.tables.audit import AuditRow
 from app.storage.tables.base import Table
 from app.storage.tables.patients import PatientRow
 from app.storage.tables.recordings import ChunkRow, RecordingRow
+from tests.operations.backups import restore, save
 from tests.operations.rows import ROWS, contents, fill
 from tests.support.processes import vastus
 from tests.support.server import ok
 
 on_sqlite = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
-
-
-def quietly(*_):
-    pass
-
-
-def save(database, file, progress=quietly):
-    with file.open("wb") as opened:
-        back_up(database, opened, progress)
-    return file
-
-
-def restore(url, file, progress=quietly, **options):
-    with verified(file, quietly) as (archive, manifest), closing(Database(url)) as database:
-        restoring.restore(database, archive, manifest, progress, **options)
 
 
 def contents_at(url):
