@@ -1,7 +1,7 @@
 """The moment a muscle turns on.
 
 A threshold on the Teager-Kaiser energy (Solnik 2008) finds the burst. Smoothing blurs its edge, so the
-onset is then placed where a step in variance is most likely.
+onset is then placed where a rise in variance, sudden or gradual, is most likely to have begun.
 """
 
 import numpy as np
@@ -14,7 +14,9 @@ SMOOTHING_S = 0.05
 REST_S = 0.2
 THRESHOLD = 2.5  # times the energy at rest
 PAUSE_S = 0.1  # a shorter dip is part of the burst
-BEFORE_S, AFTER_S = 0.2, 0.06
+BEFORE_S, AFTER_S, RISING_S = 0.2, 0.06, 0.15
+RISES_S = (0.025, 0.05, 0.1, 0.2)
+GRADUAL_EVIDENCE = 4.0  # in twice the log-likelihood: the price of the ramp's extra freedom
 
 
 def onset(samples: Samples, risen: int, source: Source) -> int | None:
@@ -33,7 +35,10 @@ def onset(samples: Samples, risen: int, source: Source) -> int | None:
     if crossing is None or missing[max(0, crossing - length) : crossing + length].any():
         return None
     first = max(0, crossing - source.samples_in(BEFORE_S))
-    return first + _likeliest_step(values[first : crossing + source.samples_in(AFTER_S)])
+    squares = np.square(values[first : crossing + source.samples_in(RISING_S)])
+    squares += 1e-6 * squares.mean()
+    step = _likeliest_step(squares[: crossing - first + source.samples_in(AFTER_S)])
+    return first + _foot(squares, step, source)
 
 
 def _crossing(energy: Samples, risen: int, source: Source) -> int | None:
@@ -77,12 +82,34 @@ def _teager_kaiser(values: Samples, lag: int) -> Samples:
     return energy
 
 
-def _likeliest_step(values: Samples) -> int:
+def _likeliest_step(squares: Samples) -> int:
     """Where Gaussian noise most likely steps up in variance."""
-    squares = np.square(values)
-    squares += 1e-6 * squares.mean()
-    before = np.arange(1, len(values))
+    before = np.arange(1, len(squares))
     after = before[::-1]
     early, late = np.cumsum(squares)[:-1] / before, np.cumsum(squares[::-1])[-2::-1] / after
     cost = before * np.log(early) + after * np.log(late)
     return int(np.where(late > early, cost, np.inf).argmin()) + 1
+
+
+def _foot(squares: Samples, step: int, source: Source) -> int:
+    """A step fitted to a gradual start lies partway up it. This is the foot of a ramp that fits better."""
+    power = squares / squares[: max(1, step // 2, step - source.samples_in(SMOOTHING_S))].mean()
+    best, foot = _ramp_fits(power, step, 1).max() + GRADUAL_EVIDENCE, step
+    for rise_s in RISES_S:
+        fits = _ramp_fits(power, step, source.samples_in(rise_s))
+        if fits.max() > best:
+            best, foot = fits.max(), int(fits.argmax())
+    return foot
+
+
+def _ramp_fits(power: Samples, step: int, rise: int) -> Samples:
+    """For each start up to `step`: twice the log-likelihood of a linear rise in amplitude, against rest.
+
+    `power` is in units of the resting variance.
+    """
+    count = len(power)
+    shape = np.square(np.minimum(1.0, np.arange(1, count + 1) / rise))
+    about = max(0, step - rise // 5)
+    variance = 1 + shape * max(0.0, power[about:].mean() - 1) / shape[: count - about].mean()
+    gained = np.correlate(np.append(power, np.zeros(step)), 1 - 1 / variance, "valid")
+    return np.asarray(gained - np.cumsum(np.log(variance))[::-1][: step + 1])

@@ -36,7 +36,7 @@ def _beside_neurokit(signal):
         lambda: analyze(signal, spans, Processing()),
         lambda: analyze(signal, spans, BANDPASS),
         lambda: [neurokit2.emg_process(samples, sampling_rate=1000) for samples in (signal.vl, signal.vm)],
-        repeats=5,
+        repeats=3,
     )
     for name, seconds in zip(("no filter", "band-pass"), ours, strict=True):
         yield Figure(

@@ -24,6 +24,14 @@ def test_nine_in_ten_onsets_are_within_10_ms(snr_db, rate_hz, processing):
     assert np.quantile(errors_s, 0.9) <= 0.01
 
 
+def test_a_gradual_start_is_traced_back_to_its_foot():
+    errors_s = []
+    for seed in range(20):
+        samples, start = burst_in_noise(20, seed, rise_s=0.1)
+        errors_s.append(abs(analysed(samples, -samples).repetitions[0].vl_onset_s - start / 1000))
+    assert np.median(errors_s) <= 0.01
+
+
 @pytest.mark.parametrize("delay_ms", [-12, 30])
 def test_the_delay_is_positive_when_vm_starts_later(delay_ms):
     vl, _ = muscles(lifts(seconds(8), [(2, 5)], ramp_s=1e-4))
