@@ -5,18 +5,21 @@ import io
 
 import numpy as np
 
-from app.storage.signals import StoredSignal, muscle_columns
-from app.wire.stream import Layout
+from app.storage.signals import StoredSignal
+from app.wire.stream import Layout, Role
 
 ROWS_AT_ONCE = 2**16
+MUSCLES: dict[Role, str] = {"vl": "VL", "vm": "VM"}
 
 
 def heading(layout: Layout) -> bytes:
-    others = (layout.channels[column].name for column in _columns(layout)[2:])
+    given = (
+        MUSCLES.get(layout.channels[column].role, layout.channels[column].name) for column in _columns(layout)
+    )
     # A spreadsheet would run a name that starts like a formula.
-    names = [f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name for name in others]
+    names = [f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name for name in given]
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerow(["time_s", "VL", "VM", *names])
+    csv.writer(text, lineterminator="\n").writerow(["time_s", *names])
     return text.getvalue().encode()
 
 
@@ -29,5 +32,5 @@ def rows(stored: StoredSignal, start: int, stop: int) -> bytes:
 
 
 def _columns(layout: Layout) -> list[int]:
-    muscles = muscle_columns(layout)
+    muscles = [column for role in MUSCLES if (column := layout.column(role)) is not None]
     return [*muscles, *(column for column in range(len(layout.channels)) if column not in muscles)]
