@@ -198,6 +198,7 @@ class Clinic:
             await self.refresh_stations()
             await self.readings.flush()
             if self.saver.problem:
+                await self.saver.save()  # a full disk may take a small edit, and still no samples
                 await self.database.run(stations.try_writing)
         except Unavailable as error:
             self.saver.note(error)
