@@ -374,6 +374,20 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("run_id", "first_ms", name=op.f("pk_cpm_traces")),
     )
     op.create_table(
+        "imports",
+        sa.Column(
+            "session_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
+        ),
+        sa.Column(
+            "fingerprint", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
+        ),
+        sa.ForeignKeyConstraint(
+            ["session_id"], ["sessions.id"], name=op.f("fk_imports_session_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("session_id", name=op.f("pk_imports")),
+    )
+    op.create_index(op.f("ix_imports_fingerprint"), "imports", ["fingerprint"], unique=False)
+    op.create_table(
         "markers",
         sa.Column("id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False),
         sa.Column(
