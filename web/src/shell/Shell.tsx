@@ -1,5 +1,5 @@
-import { LogOut, Moon, Sun } from "lucide-react";
-import { useEffect, useRef } from "react";
+import { Ellipsis, LogOut, Moon, Sun } from "lucide-react";
+import { useEffect, useRef, useState } from "react";
 import { NavLink, Outlet, useLocation } from "react-router";
 import { signOut, useUser } from "@/api/account";
 import logo from "@/widgets/logo.svg";
@@ -17,6 +17,7 @@ export function Shell() {
     .filter((entry) => !entry.adminOnly || user?.role === "admin")
     .sort((a, b) => a.order - b.order);
 
+  const [unfolded, setUnfolded] = useState(false);
   const main = useRef<HTMLElement>(null);
   const { pathname } = useLocation();
   // The keyboard starts at the top of each new screen.
@@ -26,10 +27,10 @@ export function Shell() {
 
   return (
     <div className={styles.shell}>
-      <nav className={styles.rail} aria-label="Main">
+      <nav className={styles.rail} aria-label="Main" data-unfolded={unfolded}>
         <img src={logo} alt="Vastus" width={40} height={40} />
         {entries.map(({ to, label, icon: Icon }) => (
-          <NavLink key={to} to={to} end={to === "/"}>
+          <NavLink key={to} to={to} end={to === "/"} onClick={() => setUnfolded(false)}>
             <Icon />
             {label}
           </NavLink>
@@ -45,6 +46,15 @@ export function Shell() {
         >
           <LogOut />
           Sign out
+        </button>
+        <button
+          type="button"
+          className={styles.more}
+          aria-expanded={unfolded}
+          onClick={() => setUnfolded(!unfolded)}
+        >
+          <Ellipsis />
+          {unfolded ? "Less" : "More"}
         </button>
       </nav>
       <main ref={main} className={styles.main} tabIndex={-1}>

@@ -2,7 +2,7 @@ import type { Levels } from "./frame";
 import type { RoundScore } from "./views";
 
 /** Where the target line stands, as a share of a bar's height. */
-export const TARGET_SHARE = 0.7;
+export const TARGET_SHARE = 0.6;
 /** Under this share of the bars the muscles are at rest, and their balance is that of noise. */
 const ACTIVE_SHARE = 0.12;
 const HEADROOM = 1.15;

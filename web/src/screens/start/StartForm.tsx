@@ -76,12 +76,11 @@ export function StartForm({ patient, programs, last, repeated }: Gathered) {
   };
 
   const facts = [patient.diagnosis, patient.surgery_date && `Surgery ${formatDate(patient.surgery_date)}`];
-  const bar = (
-    <PatientBar patient={patient} side={side} facts={facts}>
-      <LinkButton kind="quiet" to={stationId ? `?station=${stationId}` : "/start"}>
-        Change patient
-      </LinkButton>
-    </PatientBar>
+  const bar = <PatientBar patient={patient} side={side} facts={facts} />;
+  const change = (
+    <LinkButton size="small" to={stationId ? `/start?station=${stationId}` : "/start"}>
+      Change patient
+    </LinkButton>
   );
   const affected = SIDES.find(({ value }) => value === patient.affected_side)?.value;
   const busy = check.running || start.isPending;
@@ -96,28 +95,28 @@ export function StartForm({ patient, programs, last, repeated }: Gathered) {
           submit();
         }}
       >
-        <Card title="Session" className={styles.choices}>
+        <Card title="New session" actions={change} className={styles.choices}>
           <fieldset className={`stack ${styles.fields}`} disabled={busy}>
             <Choice label="Side" required options={SIDES} value={side} onChange={setSide} />
             {affected && side && side !== affected && (
               <Notice tone="caution">The affected knee on record is the {affected} one.</Notice>
             )}
+            <SelectField
+              label="Program"
+              value={programId}
+              onChange={(id) => {
+                setProgramId(id);
+                setLoadKg(id === first.programId ? first.loadKg : null);
+              }}
+              hint={program && describe(program)}
+            >
+              {programs.map(({ id, name }) => (
+                <option key={id} value={id}>
+                  {name}
+                </option>
+              ))}
+            </SelectField>
             <div className={styles.pair}>
-              <SelectField
-                label="Program"
-                value={programId}
-                onChange={(id) => {
-                  setProgramId(id);
-                  setLoadKg(id === first.programId ? first.loadKg : null);
-                }}
-                hint={program && describe(program)}
-              >
-                {programs.map(({ id, name }) => (
-                  <option key={id} value={id}>
-                    {name}
-                  </option>
-                ))}
-              </SelectField>
               <NumberField
                 label="Ankle load"
                 unit="kg"
@@ -127,25 +126,25 @@ export function StartForm({ patient, programs, last, repeated }: Gathered) {
                 value={loadKg}
                 onChange={setLoadKg}
               />
+              <SelectField
+                label="Station"
+                required
+                value={station?.id ?? ""}
+                onChange={setStationId}
+                hint={
+                  link === "live" &&
+                  !stations.length &&
+                  "There is no station yet. An administrator adds them in Settings."
+                }
+              >
+                {!station && <option value="">Choose a station</option>}
+                {stations.map((each) => (
+                  <option key={each.id} value={each.id}>
+                    {[each.name, obstacle(each)].filter(Boolean).join(" – ")}
+                  </option>
+                ))}
+              </SelectField>
             </div>
-            <SelectField
-              label="Station"
-              required
-              value={station?.id ?? ""}
-              onChange={setStationId}
-              hint={
-                link === "live" &&
-                !stations.length &&
-                "There is no station yet. An administrator adds them in Settings."
-              }
-            >
-              {!station && <option value="">Choose a station</option>}
-              {stations.map((each) => (
-                <option key={each.id} value={each.id}>
-                  {[each.name, obstacle(each)].filter(Boolean).join(" – ")}
-                </option>
-              ))}
-            </SelectField>
             <PainScale label="Pain before" value={pain} onChange={setPain} />
           </fieldset>
         </Card>

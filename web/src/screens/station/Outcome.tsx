@@ -56,7 +56,11 @@ function Figures({ result }: { result: Schemas["Result"] }) {
           <Stat label="Score" value={formatNumber(result.score_mean)} unit="of 100" />
         </div>
       )}
-      <p>{result.summary.join(" ")}</p>
+      <ul className={styles.summary}>
+        {result.summary.map((sentence) => (
+          <li key={sentence}>{sentence}</li>
+        ))}
+      </ul>
       <Warnings warnings={result.warnings.filter(({ quality }) => quality)} />
     </>
   );

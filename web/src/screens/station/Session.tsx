@@ -34,10 +34,10 @@ export function Session({ station, view, session, onClose }: SessionProps) {
   const signals = useHistory(station, session, record);
   const underWay = isUnderWay(session);
   const facts = [
+    session.patient.demo && "Demo data",
     session.program.name,
     Boolean(session.load_kg) && `${session.load_kg} kg`,
     view.name,
-    session.patient.demo && "Demo data",
   ];
   const bar = (
     <PatientBar patient={session.patient} side={session.side} facts={facts}>

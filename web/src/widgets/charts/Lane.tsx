@@ -62,7 +62,7 @@ export function Lane({ label, heading, version, scene, timeAxis, grow = 1 }: Lan
       padding: [7, 14, timeAxis ? 0 : 7, 0],
       cursor: { show: false },
       series: [{}, {}],
-      scales: { x: { time: false, auto: false }, y: { auto: false } },
+      scales: { x: { time: false, auto: false }, y: { auto: false, range: (_, min, max) => [min, max] } },
       axes: [
         axis({
           show: Boolean(timeAxis),
@@ -97,7 +97,7 @@ export function Lane({ label, heading, version, scene, timeAxis, grow = 1 }: Lan
   });
 
   return (
-    <figure className={styles.lane} style={{ flexGrow: grow }} data-time-axis={timeAxis}>
+    <figure className={styles.lane} style={{ flexGrow: grow }} data-time-axis={timeAxis} data-main={grow > 1}>
       <figcaption className={`row ${styles.heading}`}>{heading}</figcaption>
       <Plot
         label={label}

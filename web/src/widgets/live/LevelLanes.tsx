@@ -58,7 +58,7 @@ export function LevelLanes({ signals, session, stale }: LevelLanesProps) {
         {...shared}
         title="RMS"
         unit={unit}
-        grow={6}
+        grow={4}
         curves={[
           { trace: vl, colour: "vl" },
           { trace: vm, colour: "vm" },
