@@ -27,12 +27,25 @@ export interface Slots {
   station: { stationId: string };
   /** Among the buttons of a station's own screen, while no session is on it. */
   stationActions: { stationId: string };
+  /** Cards at the end of a patient's Details tab. */
+  patientDetails: { patientId: string };
+}
+
+/** A tab of the settings, at `/settings/NAME`. */
+export interface SettingsTab {
+  name: string;
+  label: string;
+  order: number;
+  adminOnly?: boolean;
+  /** Its cards, without a `Page`. Wrap it in `lazy`. */
+  Panel: ComponentType;
 }
 
 /** The default export of a screen folder's `routes.ts`. */
 export interface Registration {
   routes?: ScreenRoute[];
   navigation?: NavigationEntry[];
+  settings?: SettingsTab[];
   slots?: { [Name in keyof Slots]?: ComponentType<Slots[Name]> };
 }
 
