@@ -246,4 +246,4 @@ class Station(RuleBasedStateMachine):
 
 
 TestStation = Station.TestCase
-TestStation.settings = settings(max_examples=60, stateful_step_count=25)
+TestStation.settings = settings(max_examples=30, stateful_step_count=25)

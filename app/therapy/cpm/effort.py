@@ -93,6 +93,10 @@ class EffortMeter:
         self._seen += len(raw)
         return levels
 
+    def latest_level(self) -> float:
+        """The RMS of the window's newer half, or NaN if any of that is missing."""
+        return float(np.sqrt(np.mean(self._filtered[self._size // 2 :] ** 2)))
+
     def skip(self, count: int) -> None:
         """Samples that never came."""
         self.push(np.full((min(count, self._size), self._column + 1), np.nan))

@@ -38,6 +38,10 @@ class EffortSense:
             self._problem, self.level = problem, None
             return np.full(len(levels), np.nan)
         self._problem, self._good_s, self.level = "has stopped", now_s, float(levels[-1])
+        if (
+            latest := self._meter.latest_level()
+        ) <= self._rest_level:  # to let go need not take a whole window
+            self.level = min(self.level, latest)
         return levels
 
     def check(self, now_s: float) -> None:

@@ -68,6 +68,15 @@ def test_speed_follows_effort_between_the_thresholds(thresholding, level, share)
     assert rig.stands_still(1)
 
 
+def test_letting_go_stops_the_motor_in_half_a_window():
+    rig = at_rest()
+    rig.start(effort=PROPORTIONAL)
+    contract(rig, 2)
+    rig.until(lambda: rig.machine.angle_deg > 1)
+    contract(rig, 0.01)
+    assert rig.until(lambda: rig.machine.drive.speed_deg_per_min == 0) < 0.15
+
+
 def twitch(rig):
     """Bursts so short that none moves the leg by a degree."""
     rig.signals = lambda time_s: {"VL": tone(time_s, np.where(time_s % 0.6 < 0.1, 0.5, 0.01))}
