@@ -13,7 +13,7 @@ from app.storage import cpm_log, cpm_prescriptions, cpm_runs, cpm_traces
 from app.storage.cpm_log import CpmLogEntry
 from app.storage.database import Database, Db
 from app.storage.tables.base import now
-from app.storage.tables.cpm import RunRow
+from app.storage.tables.cpm import LogRow, RunRow
 from app.storage.tables.recordings import RecordingRow
 from app.wire.cpm_faults import FAULTS
 from app.wire.cpm_link import Event, Logged
@@ -51,7 +51,7 @@ class Records:
         run = self.run if self.run and event.run and event.run.run_id == self.run.id else None
         entry = _entry(self._station.id, event, run.stop_reason if run else None)
         if len(self._events) < MAX_EVENTS:
-            self._events[event.event_id] = event, entry
+            self._events.setdefault(event.event_id, (event, entry))
         if run and event.run and (ending := _ending(event, entry)):
             run.progress = event.run
             run.end(ending, self._station.feed)
@@ -103,6 +103,8 @@ class Records:
         return recorder.complete
 
     def _write_event(self, db: Db, event: Event, entry: CpmLogEntry) -> None:
+        if db.get(LogRow, entry.id):  # it came twice, and the first time we knew more
+            return
         row = db.get(RunRow, event.run.run_id) if event.run else None
         if event.run and row and row.station_id == self._station.id:
             entry = entry.model_copy(update={"run_id": row.id, "patient_id": row.patient_id})
