@@ -348,6 +348,15 @@ def upgrade() -> None:
         postgresql_where=sa.text("status IN ('running', 'paused')"),
     )
     op.create_table(
+        "station_owners",
+        sa.Column(
+            "station_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
+        ),
+        sa.Column("epoch", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(["station_id"], ["stations.id"], name=op.f("fk_station_owners_station_id")),
+        sa.PrimaryKeyConstraint("station_id", name=op.f("pk_station_owners")),
+    )
+    op.create_table(
         "analyses",
         sa.Column("id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False),
         sa.Column(
