@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from app.emg.activity import looks_like_envelope
 from app.emg.inputs import Signal, Source
 from app.emg.units import normal_unit, to_microvolts
 from app.errors import VastusError
@@ -66,6 +67,11 @@ def select(recording: Recording, options: ReadOptions) -> Selection:
             )
 
     envelope = is_envelope(vl.name) and is_envelope(vm.name)
+    if not envelope and all(looks_like_envelope(values, rate_hz) for values, _ in parts):
+        envelope = True
+        notes.append(
+            Note("envelopes", "VL and VM are smooth and never negative, so they were taken as envelopes.")
+        )
     source = Source(rate_hz, first.unit, envelope, first.rails, second.rails)
     vl_values, vm_values = (fitted(values, lead, count) for values, lead in parts)
     signal = Signal(source, vl_values, vm_values, angle_deg)

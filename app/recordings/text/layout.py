@@ -76,7 +76,8 @@ def kinds_of(rows: list[Row]) -> list[Kind]:
             kinds.append("number")
         else:
             kinds.append("clock" if sum(map(is_clock, cells)) >= len(cells) / 2 else "text")
-    if "number" not in kinds:
+    is_prose = kinds.count("text") > 2 * kinds.count("number") and len(with_values) < len(rows) / 2
+    if "number" not in kinds or is_prose:
         raise VastusError("It holds no column of numbers. Export the samples as a table, a row for each.")
     return kinds
 

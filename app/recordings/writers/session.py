@@ -10,7 +10,7 @@ import numpy as np
 from app.emg.curves import curves
 from app.emg.inputs import Processing, Signal
 from app.emg.result import Result
-from app.recordings.recording import Channel, Samples
+from app.recordings.recording import Channel, Samples, told_apart
 from app.recordings.writers.tables import Cell, Table
 
 ROUND_COLUMNS = (
@@ -49,7 +49,8 @@ class SessionExport:
         """The raw samples."""
         signal, unit = self.signal, self.signal.source.unit
         angle = [] if signal.angle_deg is None else [Channel("Knee angle", signal.angle_deg, "deg")]
-        return [Channel("VL", signal.vl, unit), Channel("VM", signal.vm, unit), *angle, *self.others]
+        muscles = [Channel("VL", signal.vl, unit), Channel("VM", signal.vm, unit)]
+        return list(told_apart([*muscles, *angle, *self.others]))
 
     def events(self) -> list[Event]:
         rounds = [Event(r.start_s, r.end_s - r.start_s, f"Round {r.round}") for r in self.result.rounds]

@@ -1,0 +1,1 @@
+"""Brings recordings and patient lists from files into the clinic's records."""
