@@ -53,11 +53,10 @@ types: $(MODULES) | .venv/has-web ## Generate the dashboard's API types from the
 		print(json.dumps(create_app(Settings()).openapi()))' > web/openapi.json
 	$(NPM) run types
 
+# Finds or installs Chromium once, so that pytest's workers do not race to.
 browser: .venv/has-test
-	@if command -v chromium || command -v chromium-browser || command -v google-chrome; then :; \
-	elif [ "$$(id -u)" = 0 ] && command -v apt-get; then \
-		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends chromium; \
-	else $(BIN)/playwright install chromium; fi
+	@$(BIN)/python -c 'from tests.support.browser import chromium_path; from playwright.sync_api import sync_playwright; \
+		driver = sync_playwright().start(); print(chromium_path(driver)); driver.stop()'
 
 $(BIN)/python:
 	$(if $(PYTHON),,$(error Vastus needs Python 3.11 or newer. Install it, or name it with PYTHON=/path/to/python))

@@ -19,6 +19,8 @@ def backup(
     force: Annotated[bool, typer.Option("--force", help="Replace an earlier backup of this name.")] = False,
 ) -> None:
     """Save the whole database to a checksummed file. The server may keep running."""
+    from rich.filesize import decimal
+
     from app.cli.backup_view import contents, progress_shown
     from app.recordings.saving import replacing
     from app.settings import read_settings
@@ -40,7 +42,7 @@ def backup(
             os.fsync(draft.fileno())
             with verified(Path(draft.name), progress) as (_, manifest):
                 pass
-        print(f"Saved and verified {file} ({file.stat().st_size / 1e6:,.1f} MB; {contents(manifest)}).")
+        print(f"Saved and verified {file} ({decimal(file.stat().st_size)}; {contents(manifest)}).")
         if manifest.format == formats()[-1]:
             try:
                 with database.transaction() as db:
