@@ -125,6 +125,17 @@ def upgrade() -> None:
         sa.UniqueConstraint("folded_name", name=op.f("uq_users_folded_name")),
     )
     op.create_table(
+        "webhooks",
+        sa.Column("id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False),
+        sa.Column("url", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("events", sa.JSON(), nullable=False),
+        sa.Column("secret", sa.Text(), nullable=False),
+        sa.Column("paused", sa.Boolean(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_webhooks")),
+    )
+    op.create_table(
         "chunks",
         sa.Column(
             "recording_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
@@ -268,6 +279,67 @@ def upgrade() -> None:
     op.create_index(op.f("ix_credentials_updated_at"), "credentials", ["updated_at"], unique=False)
     op.create_index(op.f("ix_credentials_user_id"), "credentials", ["user_id"], unique=False)
     op.create_table(
+        "fhir_patients",
+        sa.Column(
+            "patient_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
+        ),
+        sa.Column("resource", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("mrn_system", sa.Text(), nullable=True),
+        sa.Column("stand_in_mrn", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["patient_id"], ["patients.id"], name=op.f("fk_fhir_patients_patient_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("patient_id", name=op.f("pk_fhir_patients")),
+    )
+    op.create_table(
+        "fhir_terms",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column(
+            "patient_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
+        ),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("key", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False),
+        sa.Column("text", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["patient_id"], ["patients.id"], name=op.f("fk_fhir_terms_patient_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_fhir_terms")),
+    )
+    op.create_index(op.f("ix_fhir_terms_kind_key"), "fhir_terms", ["kind", "key"], unique=False)
+    op.create_index(op.f("ix_fhir_terms_patient_id"), "fhir_terms", ["patient_id"], unique=False)
+    op.create_table(
+        "orders",
+        sa.Column("id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False),
+        sa.Column(
+            "patient_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
+        ),
+        sa.Column("resource", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("intent", sa.Text(), nullable=False),
+        sa.Column("to_perform", sa.Boolean(), nullable=False),
+        sa.Column("priority", sa.Text(), nullable=False),
+        sa.Column("title", sa.Text(), nullable=False),
+        sa.Column("side", sa.Text(), nullable=True),
+        sa.Column("requester", sa.Text(), nullable=True),
+        sa.Column("instructions", sa.Text(), nullable=True),
+        sa.Column("sessions_ordered", sa.BigInteger(), nullable=True),
+        sa.Column("authored_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("due_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("version", sa.BigInteger(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["patient_id"], ["patients.id"], name=op.f("fk_orders_patient_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_orders")),
+    )
+    op.create_index(op.f("ix_orders_due_at_id"), "orders", ["due_at", "id"], unique=False)
+    op.create_index(
+        op.f("ix_orders_patient_id_due_at_id"), "orders", ["patient_id", "due_at", "id"], unique=False
+    )
+    op.create_index(op.f("ix_orders_status_due_at_id"), "orders", ["status", "due_at", "id"], unique=False)
+    op.create_index(op.f("ix_orders_updated_at_id"), "orders", ["updated_at", "id"], unique=False)
+    op.create_table(
         "patient_words",
         sa.Column("word", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False),
         sa.Column(
@@ -282,6 +354,82 @@ def upgrade() -> None:
         op.f("ix_patient_words_patient_id_word"), "patient_words", ["patient_id", "word"], unique=False
     )
     op.create_table(
+        "station_owners",
+        sa.Column(
+            "station_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
+        ),
+        sa.Column("epoch", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(["station_id"], ["stations.id"], name=op.f("fk_station_owners_station_id")),
+        sa.PrimaryKeyConstraint("station_id", name=op.f("pk_station_owners")),
+    )
+    op.create_table(
+        "webhook_deliveries",
+        sa.Column("id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False),
+        sa.Column(
+            "webhook_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
+        ),
+        sa.Column(
+            "patient_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=True
+        ),
+        sa.Column("message", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("due_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("claims", sa.BigInteger(), nullable=False),
+        sa.Column("attempts", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["patient_id"], ["patients.id"], name=op.f("fk_webhook_deliveries_patient_id"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["webhook_id"], ["webhooks.id"], name=op.f("fk_webhook_deliveries_webhook_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_webhook_deliveries")),
+    )
+    op.create_index(
+        op.f("ix_webhook_deliveries_created_at_id"), "webhook_deliveries", ["created_at", "id"], unique=False
+    )
+    op.create_index(
+        op.f("ix_webhook_deliveries_patient_id"), "webhook_deliveries", ["patient_id"], unique=False
+    )
+    op.create_index(
+        op.f("ix_webhook_deliveries_webhook_id_created_at_id"),
+        "webhook_deliveries",
+        ["webhook_id", "created_at", "id"],
+        unique=False,
+    )
+    op.create_index(
+        op.f("ix_webhook_deliveries_webhook_id_status_due_at"),
+        "webhook_deliveries",
+        ["webhook_id", "status", "due_at"],
+        unique=False,
+    )
+    op.create_table(
+        "cpm_traces",
+        sa.Column("run_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False),
+        sa.Column("first_ms", sa.BigInteger(), autoincrement=False, nullable=False),
+        sa.Column("last_ms", sa.BigInteger(), nullable=False),
+        sa.Column("data", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["cpm_runs.id"], name=op.f("fk_cpm_traces_run_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("run_id", "first_ms", name=op.f("pk_cpm_traces")),
+    )
+    op.create_table(
+        "order_identifiers",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column(
+            "order_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
+        ),
+        sa.Column("system", sa.Text(), nullable=True),
+        sa.Column("value", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["order_id"], ["orders.id"], name=op.f("fk_order_identifiers_order_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_order_identifiers")),
+    )
+    op.create_index(op.f("ix_order_identifiers_order_id"), "order_identifiers", ["order_id"], unique=False)
+    op.create_index(op.f("ix_order_identifiers_value"), "order_identifiers", ["value"], unique=False)
+    op.create_table(
         "sessions",
         sa.Column("id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False),
         sa.Column(
@@ -292,6 +440,9 @@ def upgrade() -> None:
         ),
         sa.Column(
             "recording_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
+        ),
+        sa.Column(
+            "order_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=True
         ),
         sa.Column("origin", sa.Text(), nullable=False),
         sa.Column("side", sa.Text(), nullable=False),
@@ -318,6 +469,9 @@ def upgrade() -> None:
         sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("digest", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("result", sa.JSON(none_as_null=True), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["order_id"], ["orders.id"], name=op.f("fk_sessions_order_id"), ondelete="SET NULL"
+        ),
         sa.ForeignKeyConstraint(["patient_id"], ["patients.id"], name=op.f("fk_sessions_patient_id")),
         sa.ForeignKeyConstraint(["recording_id"], ["recordings.id"], name=op.f("fk_sessions_recording_id")),
         sa.ForeignKeyConstraint(["station_id"], ["stations.id"], name=op.f("fk_sessions_station_id")),
@@ -325,6 +479,7 @@ def upgrade() -> None:
         sa.UniqueConstraint("recording_id", name=op.f("uq_sessions_recording_id")),
     )
     op.create_index(op.f("ix_sessions_awaited_until"), "sessions", ["awaited_until"], unique=False)
+    op.create_index(op.f("ix_sessions_order_id"), "sessions", ["order_id"], unique=False)
     op.create_index(
         op.f("ix_sessions_patient_id_started_at_id"),
         "sessions",
@@ -348,15 +503,6 @@ def upgrade() -> None:
         postgresql_where=sa.text("status IN ('running', 'paused')"),
     )
     op.create_table(
-        "station_owners",
-        sa.Column(
-            "station_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
-        ),
-        sa.Column("epoch", sa.BigInteger(), nullable=False),
-        sa.ForeignKeyConstraint(["station_id"], ["stations.id"], name=op.f("fk_station_owners_station_id")),
-        sa.PrimaryKeyConstraint("station_id", name=op.f("pk_station_owners")),
-    )
-    op.create_table(
         "analyses",
         sa.Column("id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False),
         sa.Column(
@@ -371,17 +517,6 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_analyses")),
     )
     op.create_index(op.f("ix_analyses_session_id"), "analyses", ["session_id"], unique=False)
-    op.create_table(
-        "cpm_traces",
-        sa.Column("run_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False),
-        sa.Column("first_ms", sa.BigInteger(), autoincrement=False, nullable=False),
-        sa.Column("last_ms", sa.BigInteger(), nullable=False),
-        sa.Column("data", sa.LargeBinary(), nullable=False),
-        sa.ForeignKeyConstraint(
-            ["run_id"], ["cpm_runs.id"], name=op.f("fk_cpm_traces_run_id"), ondelete="CASCADE"
-        ),
-        sa.PrimaryKeyConstraint("run_id", "first_ms", name=op.f("pk_cpm_traces")),
-    )
     op.create_table(
         "imports",
         sa.Column(

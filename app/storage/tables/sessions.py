@@ -36,6 +36,9 @@ class SessionRow(Table):
     patient_id: Mapped[str] = mapped_column(BYTE_ORDERED, ForeignKey("patients.id"))
     station_id: Mapped[str | None] = mapped_column(BYTE_ORDERED, ForeignKey("stations.id"))
     recording_id: Mapped[str] = mapped_column(BYTE_ORDERED, ForeignKey("recordings.id"), unique=True)
+    order_id: Mapped[str | None] = mapped_column(
+        BYTE_ORDERED, ForeignKey("orders.id", ondelete="SET NULL"), index=True
+    )
     origin: Mapped[Origin] = mapped_column(Text, default="station")
     side: Mapped[Side] = mapped_column(Text)
     status: Mapped[Status] = mapped_column(Text)
