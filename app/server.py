@@ -5,7 +5,7 @@ import errno
 import os
 import socket
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from types import FrameType
 
@@ -14,14 +14,17 @@ from fastapi import FastAPI
 
 from app.api.allowance import Allowance
 from app.api.description import describe
+from app.api.forwarding import answer_passed_on
 from app.api.headers import Protection
 from app.api.metrics import RequestMetrics
 from app.api.problems import answer_errors_as_problems
 from app.api.routing import all_routers
 from app.api.throttle import Throttle
 from app.api.traffic import Traffic
+from app.api.webhooks import deliver_webhooks
 from app.errors import VastusError
 from app.live.clinic import Clinic
+from app.live.cluster.member import Member
 from app.settings import Settings
 from app.storage.database import Database
 from app.wire.bridge_link import MAX_MESSAGE_BYTES
@@ -30,7 +33,9 @@ LAST_REQUESTS_WAIT_S = 3
 DESCRIPTION = "Knee rehabilitation sessions: surface EMG, biofeedback and CPM control."
 
 # Each is called once the clinic has started, to set going what it does in the background.
-SERVICES: list[Callable[[Clinic], None]] = []
+SERVICES: list[Callable[[Clinic], None]] = [
+    deliver_webhooks,
+]
 
 
 def create_app(settings: Settings) -> FastAPI:
@@ -63,6 +68,9 @@ class Server(uvicorn.Server):
     def __init__(self, settings: Settings, database: Database, on_ready: Callable[[], None]) -> None:
         self._app, self._on_ready = create_app(settings), on_ready
         self.clinic = self._app.state.clinic = Clinic(settings, database)
+        answer = partial(answer_passed_on, self._app)
+        self._member = Member(self.clinic, settings.nats_url, answer) if settings.nats_url else None
+        self._app.state.member = self._member
         super().__init__(
             uvicorn.Config(
                 self._app,
@@ -85,11 +93,15 @@ class Server(uvicorn.Server):
         with self.capture_signals():
             try:
                 await self.clinic.start()
+                if self._member:
+                    await self._member.start()
                 for start in SERVICES:
                     start(self.clinic)
                 await self._serve(sockets)
             finally:
                 await self.clinic.close()
+                if self._member:
+                    await self._member.close()
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)

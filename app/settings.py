@@ -17,6 +17,7 @@ class Settings(BaseSettings):
 
     data_dir: Path = Field(default_factory=lambda: user_data_path("vastus", appauthor=False))
     database_url: str | None = Field(None, repr=False)
+    nats_url: str | None = Field(None, repr=False)
     public_url: Annotated[str, Field(pattern=r"^https?://[^/\s]+/?$")] | None = None
     allowed_hosts: Annotated[tuple[str, ...], NoDecode] = ()
     trusted_proxies: str = "127.0.0.1,::1"
@@ -25,6 +26,7 @@ class Settings(BaseSettings):
     max_requests_per_s: float = Field(500, ge=1, le=1e6)
     max_requests_at_once: int = Field(256, ge=1)
     max_websockets: int = Field(4000, ge=2)
+    mrn_system: Annotated[str, Field(pattern=r"^[a-z][a-z0-9+.-]*:\S+$", max_length=500)] | None = None
     log_format: Literal["json", "text"] | None = None
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
     static_dir: Path = Path(__file__).parent / "static"

@@ -17,7 +17,7 @@ from app.errors import Conflict, Unavailable
 from app.live.clinic import Clinic
 from app.live.session import Ending, LiveSession
 from app.live.starting import Order, start_session
-from app.storage import audit, sessions
+from app.storage import audit, orders, sessions
 from app.storage.credentials import Identity
 from app.storage.database import Db
 from app.storage.tables.sessions import UNDER_WAY, SessionRow
@@ -34,6 +34,7 @@ class NewSession(Body):
     station_id: Id
     side: Side
     program_id: Id | None = Field(None, description="Without it, the published 5 × 8 s.")
+    order_id: Id | None = Field(None, description="An active order for this patient, from the worklist.")
     load_kg: LoadKg | None = Field(None, description="On the ankle. Without it, the program's.")
     pain_before: Pain | None = None
     count_in_s: Annotated[float, Field(ge=0, le=60, description="Before round 1. It is not recorded.")] = 0
@@ -50,11 +51,19 @@ async def create_session(
 ) -> Session:
     """Starts it. A station that is busy or offline answers 409."""
 
+    def check_order(db: Db) -> None:
+        if new.order_id:
+            orders.require_open(db, new.order_id, new.patient_id)
+
     def also(db: Db, row: SessionRow) -> None:
         if not creation.claim(db):
             raise Conflict("This session has been started already.")
+        check_order(db)  # again, since the hospital may have withdrawn it meanwhile
+        row.order_id = new.order_id
 
     if not await clinic.database.run(creation.was_made):
+        if new.order_id:
+            await clinic.database.run(check_order)
         program_id = new.program_id or PUBLISHED
         order = Order(
             creation.id,
@@ -79,7 +88,9 @@ async def stop_session(session_id: str, clinic: TheClinic, who: Who) -> Session:
     if not (live := clinic.live_session(session_id)):
         stored = await clinic.database.run(lambda db: session_view(db, sessions.get(db, session_id)))
         if stored.status in UNDER_WAY:
-            raise Conflict("Another server is running this session. Send the request there.")
+            raise Unavailable(
+                "This session's server has gone, and another is taking over. Try again shortly."
+            )
         return stored
     station, session = live
     was_under_way = not session.ending

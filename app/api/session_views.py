@@ -23,6 +23,7 @@ class SessionSummary(View):
     patient_id: str
     patient: PatientName
     station_id: str | None
+    order_id: str | None = Field(description="The hospital's order that it answers.")
     origin: Origin
     side: Side
     status: Status

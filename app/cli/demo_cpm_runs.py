@@ -42,7 +42,9 @@ def add_cpm_runs(db: Db, patient_id: str, demo: DemoPatient, surgery_date: date)
             started_at=datetime.combine(surgery_date + timedelta(days=day), time(8)).astimezone(),
         )
         db.add(run)
-        cpm_runs.end(db, run, "completed", at=run.started_at + timedelta(seconds=run.elapsed_s))
+        cpm_runs.end(
+            db, run, "completed", at=run.started_at + timedelta(seconds=run.elapsed_s), announce=False
+        )
         cpm_traces.append(db, run.id, points)
 
 

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from sqlalchemy import Select, select
 
 from app.errors import NotFound
+from app.storage import outbox
 from app.storage.database import Db
 from app.storage.paging import Paging, page
 from app.storage.tables.base import now
@@ -60,6 +61,7 @@ def end(
     *,
     fault: Fault | None = None,
     at: datetime | None = None,
+    announce: bool = True,
 ) -> None:
     """The one way for a run to end.
 
@@ -68,9 +70,12 @@ def end(
     """
     if run.status not in ("running", "interrupted") or run.status == status:
         return
+    is_first = run.status == "running"
     run.status, run.end_reason, run.fault = status, reason, fault
     run.ended_at = max(at or now(), run.started_at)
     db.flush()
+    if announce and not (is_first and status == "refused"):
+        outbox.announce_run(db, "cpm_run.ended" if is_first else "cpm_run.revised", run)
 
 
 def end_abandoned(db: Db, own_ids: Collection[str]) -> None:

@@ -10,12 +10,14 @@ from app.emg.inputs import Processing, Reference
 from app.emg.result import Result, Symmetry
 from app.emg.units import conversion
 from app.errors import Conflict, NotFound, VastusError
+from app.storage import orders, outbox
 from app.storage.database import Db
 from app.storage.digests import Digest
 from app.storage.plans import result_of
 from app.storage.tables.base import now
 from app.storage.tables.patients import PatientRow
 from app.storage.tables.sessions import IS_UNDER_WAY, UNDER_WAY, MarkerRow, SessionRow, Status
+from app.storage.tables.webhooks import EventType
 from app.therapy.program import Side
 from app.wire.stream import Layout
 
@@ -52,13 +54,18 @@ def markers(db: Db, session_id: str) -> list[MarkerRow]:
 def end(
     db: Db, session: SessionRow, status: Status, result: Result | None, reason: str | None = None
 ) -> None:
-    """The one way for a session to get its result, live or imported."""
+    """The one way for a session to get its result, live or imported. Its webhooks share the transaction."""
+    event: EventType = "session.ended" if session.status in UNDER_WAY else "session.revised"
     session.status, session.end_reason = status, reason
     session.ended_at = session.ended_at or now()
     session.result = asdict(result) if result else None
     session.digest = Digest.of(result).model_dump(mode="json") if result else None
     db.add(session)
     db.flush()
+    if session.order_id and status == "completed":
+        orders.complete_if_done(db, session.order_id)
+    if session.origin != "demo":
+        outbox.announce_session(db, "session.imported" if session.origin == "import" else event, session)
 
 
 def visit_reference(

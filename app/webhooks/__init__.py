@@ -1,0 +1,1 @@
+"""Tells other systems that a session or a CPM run has ended."""
