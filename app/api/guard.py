@@ -11,6 +11,7 @@ from starlette.types import Message, Receive, Scope, Send
 
 from app.api.access import Right, Rule, require, rule_of
 from app.api.allowance import Allowance
+from app.api.forwarding import pass_on
 from app.api.origins import require_own_origin
 from app.errors import Forbidden, NotSignedIn, VastusError
 from app.live.clinic import Clinic
@@ -30,6 +31,9 @@ class GuardedRoute(APIRoute):
                 if rule.right is not Right.PUBLIC and not is_stop:
                     allowance: Allowance = connection.app.state.allowance
                     held.enter_context(allowance.request(connection.state.who.credential_id))
+                if not (ours := await pass_on(scope, receive, send, is_stop=is_stop)):
+                    return
+                receive = ours
             await super().handle(scope, receive, send)
 
 

@@ -9,6 +9,7 @@ from fastapi import WebSocket, WebSocketDisconnect
 
 from app.api.access import Right, needs
 from app.api.routing import Router, TheClinic, TheStation, Who
+from app.live.cluster.member import Member
 from app.live.link import Link
 from app.live.outbox import Outbox
 from app.wire.bridge_link import CLOSE_BROKE_PROTOCOL, ProtocolError
@@ -25,7 +26,8 @@ MESSAGES_PER_TURN = 16
 @router.websocket("/bridge")
 @needs(Right.BRIDGE)
 async def connect_bridge(socket: WebSocket, clinic: TheClinic, who: Who) -> None:
-    station, outbox = await clinic.station(who.station_id or ""), Outbox()
+    member: Member | None = socket.app.state.member
+    station, outbox = await (member.owning.take if member else clinic.station)(who.station_id or ""), Outbox()
     link = Link(station, outbox)
     try:
         with clinic.keyring.guarding(outbox, who):
@@ -39,11 +41,9 @@ async def connect_bridge(socket: WebSocket, clinic: TheClinic, who: Who) -> None
 async def watch_station(socket: WebSocket, station: TheStation, clinic: TheClinic, who: Who) -> None:
     outbox = Outbox()
     outbox.put_text("heartbeat", clinic.heartbeat())
-    if session := station.shown:
+    if session := station.view().session:
         clinic.readings.note(who, "live session", session.patient.id, session.id)
-    with station.audience.joined(outbox, who.credential_id), clinic.keyring.guarding(outbox, who):
-        for _, frame in station.feed.recent if station.feed else ():
-            outbox.put_frame(frame)
+    with station.watched(outbox, who.credential_id), clinic.keyring.guarding(outbox, who):
         await converse(socket, outbox)
 
 

@@ -32,7 +32,7 @@ def demo(port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any f
     from app.storage.migrate import open_database
 
     folder = read_settings().data_dir.expanduser() / "demo"
-    settings = read_settings(data_dir=folder, database_url=None, public_url=None)
+    settings = read_settings(data_dir=folder, database_url=None, nats_url=None, public_url=None)
     configure_logging(read_settings(log_level="warning", log_format="text"))  # or the link would scroll away
     with ExitStack() as running:
         listener = running.enter_context(listen("127.0.0.1", port))

@@ -1,7 +1,6 @@
 """The list of commands, loaded one at a time."""
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -20,7 +19,7 @@ class LazyCommands(TyperGroup):
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         module = f"app.cli.{'import_' if cmd_name == 'import' else cmd_name}"
-        if cmd_name not in COMMANDS or not find_spec(module):
+        if cmd_name not in COMMANDS:
             return None
         command = typer.main.get_command(import_module(module).command)
         command.name = cmd_name

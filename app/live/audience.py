@@ -12,14 +12,14 @@ class Audience:
 
     def __init__(self, limit: int) -> None:
         self.viewers: dict[Outbox, str] = {}  # with the id of each one's credential
-        self._latest: dict[object, str] = {}
+        self.latest: dict[object, str] = {}
         self._limit = limit
 
     @contextmanager
     def joined(self, outbox: Outbox, credential_id: str) -> Iterator[None]:
         if len(self.viewers) >= self._limit:
             raise TooMany(f"This view has its limit of {self._limit} viewers. Close one, then try again.")
-        for topic, text in self._latest.items():
+        for topic, text in self.latest.items():
             outbox.put_text(topic, text)
         self.viewers[outbox] = credential_id
         try:
@@ -32,13 +32,9 @@ class Audience:
             outbox.put_text(topic, text)
 
     def publish(self, topic: object, text: str) -> None:
-        if self._latest.get(topic) != text:
-            self._latest[topic] = text
+        if self.latest.get(topic) != text:
+            self.latest[topic] = text
             self.tell(topic, text)
 
     def forget(self, topic: object) -> None:
-        self._latest.pop(topic, None)
-
-    @property
-    def topics(self) -> list[object]:
-        return list(self._latest)
+        self.latest.pop(topic, None)

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime, timedelta
 
@@ -52,6 +53,7 @@ class Clinic:
         self.bulk = Workers(2, niceness=5, max_waiting=50)
         self.tasks = Tasks()
         self.machines = Machines(database, settings.data_dir)
+        self.on_publish: Callable[[Station, str, str], None] | None = None
         self._turn = 0
         self._ticking: set[Companion] = set()
         self._saving_soon = False
@@ -60,12 +62,8 @@ class Clinic:
     async def start(self) -> None:
         await self.keyring.refresh()
         await self.refresh_stations()
-        unfinished = await self.database.run(
-            lambda db: [(row.station_id, restored(db, row)) for row in sessions.unfinished(db)]
-        )
-        for station_id, session in unfinished:
-            if station := self.stations.get(station_id or ""):
-                self._take_up(station, session)
+        if not self.settings.nats_url:  # else each station's are taken up by the server that claims it
+            await self._take_up_unfinished()
         self.tasks.repeat(self.save, BEAT_S)
         self.tasks.repeat(self._take_turn, BEAT_S / TURNS)
         self.tasks.repeat(self._refresh, REFRESH_S)
@@ -135,16 +133,29 @@ class Clinic:
             if station and not station.sessions and not station.active:
                 self._remove(station)
         elif not station:
-            self.stations[row.id] = station = Station(row.id, row.name, self.overview, self._save_soon)
-            self.machines.add(station)
-            station.announce()
+            self._add(Station(row.id, row.name, self))
         elif station.name != row.name:
             station.name = row.name
             station.announce()
 
+    def renew(self, old: Station) -> Station:
+        """Drops all that was going on at a station which another server has held since. Its viewers stay."""
+        old.retire()
+        for companion in old.companions:
+            self.tasks.start(companion.close())
+        station = Station(old.id, old.name, self, old.audience)
+        station.remote = old.remote
+        return self._add(station)
+
+    def _add(self, station: Station) -> Station:
+        self.stations[station.id] = station
+        self.machines.add(station)
+        station.announce()
+        return station
+
     def _remove(self, station: Station) -> None:
         del self.stations[station.id]
-        for topic in station.audience.topics:
+        for topic in station.audience.latest:
             self.overview.forget((station.id, topic))
         removed = StationRemoved(station_id=station.id).model_dump_json()
         self.overview.tell((station.id, "station"), removed)
@@ -152,14 +163,20 @@ class Clinic:
             outbox.put_text("station", removed)
             outbox.close(CLOSE_GONE, "This station was removed.")
 
-    def _take_up(self, station: Station, session: LiveSession) -> None:
-        station.recorders.append(session.recorder)
-        station.sessions.append(session)
-        if not session.result_saved.is_set():
-            station.shown = session
-            station.session_changed(session)
+    async def _take_up_unfinished(self) -> None:
+        unfinished = await self.database.run(
+            lambda db: [(row.station_id, restored(db, row)) for row in sessions.unfinished(db)]
+        )
+        for station_id, session in unfinished:
+            if station := self.stations.get(station_id or ""):
+                station.take_up([session])
 
-    def _save_soon(self) -> None:
+    def published(self, station: Station, topic: str, text: str) -> None:
+        self.overview.publish((station.id, topic), text)
+        if self.on_publish:
+            self.on_publish(station, topic, text)
+
+    def save_soon(self) -> None:
         async def save() -> None:
             self._saving_soon = False
             with suppress(Unavailable):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from app.emg.result import Result
 from app.errors import NotFound, TooMany, Unavailable, VastusError
+from app.live.claim import require_held
 from app.live.session import LiveSession
 from app.live.station import Station
 from app.live.workers import Workers
@@ -33,7 +34,7 @@ async def finish(database: Database, workers: Workers, station: Station, session
     """For a session that `is_due`, and has been marked as `finishing`. After a failure it is due again."""
     final = session.recorder.complete
     try:
-        await _store_result(database, workers, session, final=final)
+        await _store_result(database, workers, station, session, final=final)
     except NotFound:  # its patient was erased
         final = True
     except (Unavailable, TooMany):
@@ -47,7 +48,9 @@ async def finish(database: Database, workers: Workers, station: Station, session
     station.announce()
 
 
-async def _store_result(database: Database, workers: Workers, session: LiveSession, *, final: bool) -> None:
+async def _store_result(
+    database: Database, workers: Workers, station: Station, session: LiveSession, *, final: bool
+) -> None:
     recorder, ending = session.recorder, session.ending
     assert ending
 
@@ -70,6 +73,7 @@ async def _store_result(database: Database, workers: Workers, session: LiveSessi
         result, reason = None, " ".join(filter(None, (reason, NOT_ANALYSED, cause)))
 
     def write(db: Db) -> None:
+        require_held(db, station.id, station.claim)
         row = sessions.get(db, session.id)
         if final:
             signals.rewrite(db, recorder.recording_id, stored)

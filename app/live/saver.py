@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from sqlalchemy import select, update
 
 from app.errors import Conflict, Unavailable
+from app.live.claim import held
 from app.live.recorder import Recorder
 from app.live.station import Station
 from app.storage import signals
@@ -53,33 +54,44 @@ class Saver:
     async def _save(self) -> bool:
         stations = [station for station in self._stations() if station.recorders]
         sealed = []
-        for count, recorder in enumerate(_registered(stations), start=1):
-            if chunks := recorder.seal():
-                sealed.append((recorder, chunks))
-            if count % SEALED_AT_ONCE == 0:
-                await asyncio.sleep(0)
+        for station in stations:
+            for recorder in _registered([station]):
+                if chunks := recorder.seal():
+                    sealed.append((station.id, recorder, chunks))
+                    if len(sealed) % SEALED_AT_ONCE == 0:
+                        await asyncio.sleep(0)
         # Taken after the samples, so that no stored sample is ever judged by an older plan.
         replanned = [
-            (session, session.timeline)
+            (station.id, session, session.timeline)
             for station in stations
             for session in station.sessions
             if session.recorder.registered and session.timeline is not session.saved_timeline
         ]
 
-        def write(db: Db) -> None:
-            signals.append(db, ((each.recording_id, chunk) for each, chunks in sealed for chunk in chunks))
-            for session, timeline in replanned:
-                status = "running" if timeline.paused_at is None else "paused"
-                row = update(SessionRow).where(SessionRow.id == session.id, SessionRow.status.in_(UNDER_WAY))
-                db.execute(row.values(timeline=timeline_json(timeline), status=status))
+        def write(db: Db) -> set[str]:
+            ours = held(db, {station.id: station.claim for station in stations})
+            signals.append(
+                db,
+                ((each.recording_id, chunk) for at, each, chunks in sealed if at in ours for chunk in chunks),
+            )
+            for at, session, timeline in replanned:
+                if at in ours:
+                    status = "running" if timeline.paused_at is None else "paused"
+                    row = update(SessionRow).where(
+                        SessionRow.id == session.id, SessionRow.status.in_(UNDER_WAY)
+                    )
+                    db.execute(row.values(timeline=timeline_json(timeline), status=status))
+            return ours
 
         if not sealed and not replanned:
             return False
-        await self._database.run(write, urgent=True)
-        for recorder, chunks in sealed:
-            recorder.committed(chunks)
-        for session, timeline in replanned:
-            session.saved_timeline = timeline
+        ours = await self._database.run(write, urgent=True)
+        for at, recorder, chunks in sealed:
+            if at in ours:
+                recorder.committed(chunks)
+        for at, session, timeline in replanned:
+            if at in ours:
+                session.saved_timeline = timeline
         return True
 
     async def _drop_erased(self) -> None:

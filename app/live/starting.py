@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from app.emg.inputs import sample_at
 from app.errors import Conflict, Unavailable
+from app.live.claim import require_held
 from app.live.clinic import Clinic
 from app.live.feed import Feed, processing_of
 from app.live.recorder import Recorder
@@ -57,6 +58,7 @@ async def start_session(clinic: Clinic, station: Station, order: Order) -> None:
     check = station.signal_check
 
     def insert(db: Db) -> None:
+        require_held(db, station.id, station.claim)
         recorder = session.recorder
         layout = feed.layout.model_dump(mode="json")
         db.add(

@@ -14,16 +14,20 @@ from app.emg.result import SignalWarning
 from app.errors import Conflict
 from app.live.audience import Audience
 from app.live.blocks import values_of
+from app.live.claim import Claim
 from app.live.feed import Feed
 from app.live.link import Link
+from app.live.outbox import Outbox
 from app.live.recorder import Recorder
 from app.live.session import LiveSession
 from app.live.views import SignalCheck, StationMessage, StationView
-from app.wire.bridge_link import CLOSE_REPLACED, Block, ShowCue, Stored, Stream
+from app.storage.tables.sessions import UNDER_WAY
+from app.wire.bridge_link import CLOSE_REPLACED, CLOSE_TRY_AGAIN, Block, ShowCue, Stored, Stream
 from app.wire.stream import Cue
 
 MAX_VIEWERS = 50
 SILENT_AFTER_S = 3.0
+TAKEN = "Another server has taken this station."
 
 
 class Companion(Protocol):
@@ -49,12 +53,22 @@ class Companion(Protocol):
         """The server is shutting down. The bridge is still connected."""
 
 
+class Host(Protocol):
+    """What a station needs of its server."""
+
+    def published(self, station: "Station", topic: str, text: str) -> None: ...
+
+    def save_soon(self) -> None: ...
+
+
 class Station:
     """`sessions` holds those that are not finally stored, oldest first. `shown` is the one that viewers see."""
 
-    def __init__(self, station_id: str, name: str, overview: Audience, save_soon: Callable[[], None]) -> None:
+    def __init__(self, station_id: str, name: str, host: Host, audience: Audience | None = None) -> None:
         self.id, self.name = station_id, name
-        self.audience = Audience(MAX_VIEWERS)
+        self.audience = audience or Audience(MAX_VIEWERS)
+        self.claim: Claim | None = None
+        self.remote: StationView | None = None  # as told by another server that holds it
         self.link: Link | None = None
         self.feed: Feed | None = None
         self.heard_at = time.monotonic()  # when the last block came, or we began to wait for one
@@ -65,11 +79,11 @@ class Station:
         self.signal_check: SignalCheck | None = None
         self.warnings: list[SignalWarning] = []
         self.attendants: set[str] = set()  # the credentials of those who started what is under way
-        self._overview, self._save_soon = overview, save_soon
+        self._host = host
         self._taps: list[Callable[[Block, int], None]] = []
         self._occupation: str | None = None
         self._cue: Cue = "idle"
-        self._announced_online = False
+        self._announced_online = self._retired = False
 
     @property
     def problem(self) -> str | None:
@@ -101,7 +115,8 @@ class Station:
 
     @property
     def active(self) -> bool:
-        return bool(self.session) or any(companion.active for companion in self.companions)
+        elsewhere = self.remote and self.remote.session and self.remote.session.status in UNDER_WAY
+        return bool(self.session or elsewhere) or any(companion.active for companion in self.companions)
 
     def online_feed(self) -> Feed:
         if (problem := self.problem) or not self.feed:
@@ -157,11 +172,31 @@ class Station:
 
     def publish(self, topic: str, message: BaseModel) -> None:
         """To this station's viewers and the clinic's, and to those who join later."""
-        text = message.model_dump_json()
-        self.audience.publish(topic, text)
-        self._overview.publish((self.id, topic), text)
+        self.publish_text(topic, message.model_dump_json())
+
+    def publish_text(self, topic: str, text: str) -> None:
+        if not self._retired:
+            self.audience.publish(topic, text)
+            self._host.published(self, topic, text)
+
+    def retire(self) -> None:
+        """Another object stands for this station now, and alone speaks to its viewers."""
+        self._retired = True
+        if link := self.link:
+            link.outbox.close(CLOSE_TRY_AGAIN, TAKEN)
+            self.detach(link)
+
+    @contextmanager
+    def watched(self, outbox: Outbox, credential_id: str) -> Iterator[None]:
+        """A viewer starts with the present state and the last few seconds of signal."""
+        with self.audience.joined(outbox, credential_id):
+            for _, frame in self.feed.recent if self.feed else ():
+                outbox.put_frame(frame)
+            yield
 
     def view(self) -> StationView:
+        if self.remote:
+            return self.remote
         problem, feed = self.problem, self.feed
         return StationView(
             id=self.id,
@@ -176,9 +211,8 @@ class Station:
         )
 
     def announce(self) -> None:
-        view = self.view()
-        self._announced_online = view.online
-        self.publish("station", StationMessage(station=view))
+        self._announced_online = self.problem is None
+        self.publish("station", StationMessage(station=self.view()))
 
     def announce_if_changed(self, warnings: list[SignalWarning]) -> None:
         if warnings != self.warnings or self._announced_online != (self.problem is None):
@@ -190,12 +224,26 @@ class Station:
             self.show_cue(session.phase.cue if session.phase else "idle")
             self.announce()
         if session.ending:
-            self._save_soon()
+            self._host.save_soon()
+
+    def take_up(self, restored: list[LiveSession]) -> None:
+        """Sessions that an earlier server left unfinished."""
+        self.heard_at = time.monotonic()
+        for session in restored:
+            self.recorders.append(session.recorder)
+            self.sessions.append(session)
+            if not session.result_saved.is_set():
+                self.shown = session
+                self.session_changed(session)
+        if restored and self.link and self.link.feed:
+            self._give_up_on_other_streams(self.link.feed)
+            self.link.resume()
+        self.announce()
 
     def acknowledge(self) -> None:
         """Tells the bridge which samples it may forget."""
         feed = self.link and self.link.feed
-        if feed and feed.next_sample is not None:
+        if feed and feed.next_sample is not None and (not self.claim or self.claim.confirmed):
             unsaved = (each.saved_until for each in self._recorders_of(feed) if not each.complete)
             self.send(
                 "stored", Stored(stream_id=feed.stream_id, until_sample=min([feed.next_sample, *unsaved]))
@@ -204,6 +252,9 @@ class Station:
     # From the bridge
 
     def attach(self, link: Link) -> None:
+        if self._retired:
+            link.outbox.close(CLOSE_TRY_AGAIN, TAKEN)
+            return
         if self.link:
             self.link.outbox.close(CLOSE_REPLACED, "Another bridge has connected as this station.")
             self.detach(self.link)
@@ -231,10 +282,7 @@ class Station:
                 outbox.drop_frames()
         if not same:
             self.signal_check = None
-        for session in self.sessions:
-            if not session.recorder.belongs_to(feed):
-                session.give_up("The station's device or its settings changed.")
-                self.session_changed(session)
+        self._give_up_on_other_streams(feed)
         return feed
 
     def wanted_from(self, feed: Feed) -> int | None:
@@ -261,6 +309,12 @@ class Station:
             tap(block, block_stop)
         if not self._announced_online and self.problem is None:
             self.announce()
+
+    def _give_up_on_other_streams(self, feed: Feed) -> None:
+        for session in self.sessions:
+            if not session.recorder.belongs_to(feed):
+                session.give_up("The station's device or its settings changed.")
+                self.session_changed(session)
 
     def _recorders_of(self, feed: Feed) -> Iterator[Recorder]:
         return (recorder for recorder in self.recorders if recorder.belongs_to(feed))

@@ -15,6 +15,8 @@ from app.errors import VastusError
 from app.storage.database import Db
 from app.storage.tables.base import UtcTime
 
+FOREIGN_CURSOR = "This cursor is not from this list. Pass `next` as it came, with the same filters."
+
 T = TypeVar("T")
 Key = InstrumentedAttribute[Any]
 
@@ -62,9 +64,7 @@ def _decoded(cursor: str, types: Sequence[TypeEngine[Any]]) -> list[Any]:
         values = json.loads(urlsafe_b64decode(cursor + "=="))
         return [_typed(value, kind) for value, kind in zip(values, types, strict=True)]
     except (ValueError, TypeError, OverflowError, RecursionError):
-        raise VastusError(
-            "This cursor is not from this list. Pass `next` as it came, with the same filters."
-        ) from None
+        raise VastusError(FOREIGN_CURSOR) from None
 
 
 def _typed(value: Any, kind: TypeEngine[Any]) -> Any:

@@ -22,6 +22,8 @@ MAX_SAMPLE_NUMBER = 2**53  # JavaScript holds every whole number up to here
 CLOSE_REVOKED = 4401
 CLOSE_REPLACED = 4409
 CLOSE_BROKE_PROTOCOL = 4400
+# After this one, as after any other, it does.
+CLOSE_TRY_AGAIN = 1012
 
 SampleNumber = Annotated[int, Field(ge=0, le=MAX_SAMPLE_NUMBER)]
 StreamId = Annotated[str, Field(pattern=r"^[A-Za-z0-9-]{1,64}$")]

@@ -7,6 +7,7 @@ from pathlib import Path
 from app.errors import Unavailable
 from app.live.cpm.logbook import Logbook
 from app.live.cpm.machine import LAST_SAVE_WAIT_S, Machine
+from app.live.cpm.views import CpmMessage
 from app.live.station import Station
 from app.live.tasks import Tasks
 from app.storage import cpm_runs
@@ -26,6 +27,8 @@ class Machines:
         """Every station gets one, since its bridge may report a machine at any time."""
         self._machines[station.id] = machine = Machine(station, self._database, self._logbook)
         station.companions.append(machine)
+        if "cpm" in station.audience.latest:  # its viewers were last told of it by an earlier owner
+            station.publish("cpm", CpmMessage(station_id=station.id, cpm=machine.view()))
 
     def at(self, station: Station) -> Machine:
         return self._machines[station.id]
