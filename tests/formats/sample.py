@@ -10,6 +10,7 @@ from pathlib import Path
 from tests.formats.crawl import Crawl
 from tests.support.cpm_station import SHORT_RUN, CpmStation
 from tests.support.server import ok
+from tests.support.waiting import wait_for
 
 SAMPLES = Path(__file__).parent / "samples"
 # What is stored, as opposed to what depends on the day, on the stations or on a later release's drawing.
@@ -39,8 +40,16 @@ def furnish(site):
         )
     )
     ok(api.post(f"/patients/{patient_id}/links", json={}))
-    station.ended(station.start(**SHORT_RUN | {"cycles": 1}))
-    station.wait(state="idle", run=None)
+    station.ended(wait_for(lambda: _start_run(station), 90))
+    station.wait(run=None)
+
+
+def _start_run(station):
+    """A busy computer can hold the bridge up until a guard trips. How the run then ends does not matter here."""
+    if station.view()["fault"]:
+        station.post("reset")
+    answer = station.try_start(**SHORT_RUN | {"cycles": 1})
+    return answer.is_success and (answer.json()["run"] or {}).get("id")
 
 
 def records(answers):
