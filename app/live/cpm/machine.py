@@ -88,8 +88,10 @@ class Machine:
     def view(self) -> CpmView:
         status, run = self.status, self.records.run
         view = CpmView.model_validate(status.model_dump(exclude={"run"})) if status else CpmView()
-        if self.commands.awaits("stop") or (self._stop_unconfirmed and not status):
+        if self.commands.awaits("stop"):
             view.stop_confirmed = False
+        elif not status or not status.connected:  # one that is switched off at rest is no cause for alarm
+            view.stop_confirmed = False if self._stop_unconfirmed else None
         if status and status.fault:
             view.fault_cause = f"{FAULTS[status.fault].cause} {status.fault_detail or ''}".strip()
             view.fault_remedy = FAULTS[status.fault].remedy
@@ -151,7 +153,7 @@ class Machine:
     def _hear(self, status: Status) -> None:
         self.status, self._present, self._heard_s = status, True, time.monotonic()
         self.commands.stamper.heard(status, self._heard_s)
-        self._stop_unconfirmed &= not status.stop_confirmed
+        self._stop_unconfirmed = status.state.active or (self._stop_unconfirmed and not status.stop_confirmed)
         run, feed = self.records.run, None if self.station.problem else self.station.feed
         if run and status.run and status.run.run_id == run.id:
             run.follow(status, status.run, feed)
@@ -163,7 +165,7 @@ class Machine:
         self.changed()
 
     def _lose(self, reason: str) -> None:
-        self._stop_unconfirmed |= self.active
+        self._stop_unconfirmed |= self.commands.awaits(*MOVES)
         self.status = None
         if (run := self.records.run) and not self.preparing:
             run.end(Ending("interrupted", reason), self.station.feed, STOPS_WITHIN_S)

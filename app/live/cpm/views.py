@@ -57,7 +57,8 @@ class CpmView(View):
     in_use: bool = Field(False, description="Whether it moves, or may: the time to show Stop.")
     moving: bool = False
     stop_confirmed: bool | None = Field(
-        None, description="False from a stop until the machine acknowledges it; null while it is driven."
+        None,
+        description="False from a stop, or from losing it in motion, until the machine says that it stands.",
     )
     homed: bool = False
     angle_deg: float | None = None

@@ -34,6 +34,14 @@ def test_a_stop_is_unconfirmed_while_the_machine_cannot_acknowledge_it(cpm):
     assert commands(cpm)[-1][::2] == ("stop", "unconfirmed")
 
 
+def test_a_machine_that_is_switched_off_at_rest_raises_no_alarm(cpm):
+    cpm.start()
+    ok(cpm.post("stop"))
+    cpm.simulation.unplug()
+    view = cpm.wait(state="offline")
+    assert (view["stop_confirmed"], view["in_use"], view["fault"]) == (None, False, None)
+
+
 def test_with_the_database_down_stop_and_release_work_and_the_log_outlives_the_server(own_site):
     with Postgres() as postgres:
         site = own_site(postgres.url())

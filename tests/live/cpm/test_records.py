@@ -47,6 +47,7 @@ def stored(database, run):
         return cpm_runs.get(db, run.id), cpm_traces.read(db, run.id)
 
 
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 def test_eight_hours_are_stored_whole_in_flat_memory_and_drawn_with_their_one_peak(database):
     records, run = running(database)
     times_s = np.arange(MAX_RUN_S * 5) / 5

@@ -4,6 +4,7 @@ import { useState } from "react";
 import { api } from "@/api/client";
 import { type CpmView, formatDegrees, formatSpeed, isUnconfirmed, type Limits } from "@/models/cpm/words";
 import { fullName, type Named, SIDE_NAMES, type Side } from "@/models/format";
+import { Advice } from "@/widgets/Advice";
 import { Button } from "@/widgets/Button";
 import { FormDialog } from "@/widgets/Dialog";
 import { Checkbox, NumberField } from "@/widgets/Fields";
@@ -139,12 +140,12 @@ export function Trouble({ stationId, cpm }: { stationId: string; cpm: CpmView })
     <>
       {cpm.fault && (
         <Notice tone="fault" title={cpm.fault_cause} action={resetButton}>
-          {cpm.fault_remedy}
+          <Advice text={cpm.fault_remedy} />
         </Notice>
       )}
       {cpm.problem && (
         <Notice tone={isUnconfirmed(cpm) ? "fault" : "caution"} title="The machine is offline.">
-          {cpm.problem}
+          <Advice text={cpm.problem} />
         </Notice>
       )}
     </>

@@ -74,9 +74,11 @@ export function KneeDrawing({ measured, commanded, machine, prescription, run }:
       </svg>
       <figcaption className="row small">
         <Key colour="ink">Measured</Key>
-        <Key colour="delta" dashed>
-          Commanded {formatQuantity(commanded, "°")}
-        </Key>
+        {isKnown(commanded) && (
+          <Key colour="delta" dashed>
+            Commanded {formatQuantity(commanded, "°")}
+          </Key>
+        )}
         {run && <Key colour="accent">Run {formatRange(...run)}</Key>}
         {prescription && <Key colour="line-strong">Prescription {formatRange(...prescription)}</Key>}
       </figcaption>

@@ -1,5 +1,6 @@
 import { MoveDiagonal } from "lucide-react";
 import { useLocation } from "react-router";
+import { Advice } from "@/widgets/Advice";
 import { LinkButton } from "@/widgets/Button";
 import { ServerLost } from "@/widgets/live/LinkNotice";
 import { Card, Page } from "@/widgets/Page";
@@ -29,7 +30,9 @@ export default function MachineList() {
       <div className={styles.machines}>
         {machines.map(({ station, cpm }) => (
           <Card key={station.id} title={station.name} actions={<MachineBadge cpm={cpm} />}>
-            <p className="muted">{cpm.problem ?? cpm.model}</p>
+            <p className="muted">
+              <Advice text={cpm.problem ?? cpm.model} />
+            </p>
             <MachineFacts cpm={cpm} />
             <LinkButton to={`/stations/${station.id}/cpm${search}`} aria-label={`Open ${station.name}`}>
               Open

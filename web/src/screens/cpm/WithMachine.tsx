@@ -2,6 +2,7 @@ import { MoveDiagonal } from "lucide-react";
 import type { ReactNode } from "react";
 import { useParams } from "react-router";
 import type { Bed } from "@/models/cpm/machines";
+import { Advice } from "@/widgets/Advice";
 import { LinkButton } from "@/widgets/Button";
 import { ServerLost } from "@/widgets/live/LinkNotice";
 import { Page } from "@/widgets/Page";
@@ -26,7 +27,9 @@ export function WithMachine(props: {
           title={station ? `${station.name} has no machine connected` : "There is no such station"}
           action={<LinkButton to="/cpm">See all machines</LinkButton>}
         >
-          {station && (station.problem ?? "Connect one to its bridge. It then appears here by itself.")}
+          {station && (
+            <Advice text={station.problem ?? "Connect one to its bridge. It then appears here by itself."} />
+          )}
         </Empty>
       )}
     </Page>

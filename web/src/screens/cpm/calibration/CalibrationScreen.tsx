@@ -6,6 +6,7 @@ import type { Bed } from "@/models/cpm/machines";
 import { type EmgMode, MODES } from "@/models/cpm/words";
 import type { Side } from "@/models/format";
 import type { StationView } from "@/models/live/views";
+import { Advice } from "@/widgets/Advice";
 import { Button } from "@/widgets/Button";
 import { Choice, NumberField } from "@/widgets/Fields";
 import { ServerLost } from "@/widgets/live/LinkNotice";
@@ -92,7 +93,11 @@ function Calibration({ station, cpm, live, wanted }: Required<Bed> & { live: boo
       }
     >
       {!live && <ServerLost />}
-      {station.problem && <Notice tone="caution">{station.problem}</Notice>}
+      {station.problem && (
+        <Notice tone="caution">
+          <Advice text={station.problem} />
+        </Notice>
+      )}
       <ProblemNotice error={error ?? save.error} />
       {own ? <Steps stationId={station.id} calibration={own} /> : <Begin station={station} wanted={wanted} />}
       {own && recorded && own.mode === "emg_proportional" && (

@@ -97,7 +97,7 @@ export function Methods({ stationId, calibration, saveButton }: MethodsProps) {
                 rowKey={(each) => each.method}
                 columns={[
                   ...choiceColumns(data, chosen, choose),
-                  ...(allScores ? SCORES : speedColumns(scale)),
+                  ...(allScores ? SCORES : speedColumns(calibration.unit)),
                 ]}
               />
             </Card>

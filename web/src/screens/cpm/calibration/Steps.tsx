@@ -15,7 +15,7 @@ const WORDS: Record<Step["step"], { name: string; ask: string; prompt: string }>
   rest: { name: "Rest", ask: "The patient lets the leg go completely slack.", prompt: "Relax" },
   effort: {
     name: "Effort",
-    ask: "The patient tenses the thigh as firmly as is allowed and free of pain, and holds it.",
+    ask: "The patient tenses the thigh firmly, short of pain, and holds it.",
     prompt: "Tense and hold",
   },
   small: {

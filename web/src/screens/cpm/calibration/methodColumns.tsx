@@ -1,5 +1,5 @@
 import type { Schemas } from "@/api/client";
-import type { AmplitudeScale } from "@/models/amplitude";
+import { formatAmplitude } from "@/models/amplitude";
 import { formatNumber, formatQuantity } from "@/models/format";
 import { Badge } from "@/widgets/Badge";
 import type { Column } from "@/widgets/Table";
@@ -56,7 +56,7 @@ export function choiceColumns(
   ];
 }
 
-export function speedColumns(scale: AmplitudeScale): Column<Candidate>[] {
+export function speedColumns(unit: string | null): Column<Candidate>[] {
   return [
     {
       heading: "Speed response",
@@ -64,8 +64,8 @@ export function speedColumns(scale: AmplitudeScale): Column<Candidate>[] {
     },
     { heading: "At rest", cell: (each) => formatQuantity(100 * each.rest_speed, "%"), numeric: true },
     { heading: "In effort", cell: (each) => formatQuantity(100 * each.effort_speed, "%"), numeric: true },
-    { heading: "Lower", cell: (each) => scale.text(lowest(each)), numeric: true, optional: true },
-    { heading: "Upper", cell: (each) => scale.text(highest(each)), numeric: true, optional: true },
+    { heading: "Lower", cell: (each) => formatAmplitude(lowest(each), unit), numeric: true, optional: true },
+    { heading: "Upper", cell: (each) => formatAmplitude(highest(each), unit), numeric: true, optional: true },
     { heading: "RMSE", cell: (each) => formatNumber(each.scores.rmse, 3), numeric: true, optional: true },
   ];
 }
