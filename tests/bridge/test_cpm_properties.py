@@ -171,6 +171,11 @@ class Station(RuleBasedStateMachine):
         self.rig.wait(seconds)
         setattr(getattr(self.rig, name), how, False)
 
+    @rule(name=st.sampled_from(["down", "up", "to_bridge"]), how=st.sampled_from(["held", "cut"]))
+    def silence_a_line_in_motion(self, name, how):
+        self.mend_everything_and_start_again(None, 0)
+        self.interrupt(name, how, 2.5)
+
     @rule(name=st.sampled_from(["down", "up"]), noise=st.binary(min_size=1, max_size=30), then_s=SECONDS)
     def garble(self, name, noise, then_s):
         getattr(self.rig, name).put(noise, self.rig.now_s)
@@ -203,11 +208,11 @@ class Station(RuleBasedStateMachine):
             self.stops.clear()
         rig.wait(0.2)
 
-    @rule(how=st.sampled_from(["late", "twice", "overtaken", "reconnected"]), then_s=SECONDS)
+    @rule(how=st.sampled_from(["late", "twice", "overtaken", "reconnected", "too far"]), then_s=SECONDS)
     def spoil_a_start_to_a_ready_machine(self, how, then_s):
         rig = self.rig
         self.mend_everything()
-        start = rig.starting(2, 10, 160, PRESCRIPTION, duration_s=0.3)
+        start = rig.starting(2, 11 if how == "too far" else 10, 160, PRESCRIPTION, duration_s=0.3)
         match how:
             case "late":
                 rig.wait(LIFE_S + 0.1)
