@@ -46,6 +46,14 @@ def megabytes(tools):
     return (heap["usedSize"] + heap["backingStorageSize"]) / 1e6
 
 
+def busy_seconds(tools):
+    return next(
+        each["value"]
+        for each in tools.send("Performance.getMetrics")["metrics"]
+        if each["name"] == "TaskDuration"
+    )
+
+
 def measure():
     seconds = float(os.environ.get("BENCH_DASHBOARD_S", 40))
     with TemporaryDirectory() as name, chromium() as browser:
@@ -66,13 +74,15 @@ def watch(site, visitor, seconds):
     canvas = page.get_by_role("img", name="Live chart of VL raw").locator("canvas").element_handle()
     tools = visitor.context.new_cdp_session(page)
     page.evaluate(FRAME_RATE, [WARM_UP_S, canvas])
-    before_mb = megabytes(tools)
+    tools.send("Performance.enable", {"timeDomain": "threadTicks"})
+    before_mb, before_s = megabytes(tools), busy_seconds(tools)
     fps = page.evaluate(FRAME_RATE, [seconds, canvas])
+    frame_ms = 1000 * (busy_seconds(tools) - before_s) / (fps * seconds)
     after_mb = megabytes(tools)
     assert not visitor.errors, visitor.errors
     yield Figure(
         f"Live view, frames a second over {seconds:g} s",
-        f"{fps:.1f} ({fps / empty_fps:.0%})",
+        f"{fps:.1f} ({fps / empty_fps:.0%}), with {frame_ms:.1f} ms of the page's thread for each",
         f"an empty page: {empty_fps:.1f}",
         f"at least {LEAST_FPS}",
         fps >= LEAST_FPS,

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import check_screen
+from tests.support.browser import check_screen, show
 from tests.support.paced_station import PacedStation
 from tests.support.server import ok
 from tests.support.waiting import wait_for
@@ -76,6 +76,8 @@ def test_a_session_is_paused_resumed_marked_redone_and_stopped(site, paced, page
     expect(maxima(page, 1)).not_to_contain_text(re.compile(r"\d{3}"))
     page.get_by_role("button", name="Stop session").click()
     expect(heading(page, "Session stopped")).to_be_visible()
+    page.get_by_role("button", name="Close").click()
+    expect(page.get_by_text("No session")).to_be_visible()
     stored = site.ended(session["id"])
     assert (stored["status"], [marker["text"] for marker in stored["markers"]]) == (
         "stopped",
@@ -207,6 +209,17 @@ def test_trouble_with_the_database_or_the_server_is_shown_and_clears_by_itself(o
     expect(page.get_by_text("Saved", exact=True)).to_be_visible()
     expect(page.get_by_role("alert")).to_have_count(0)
     assert ok(site.api.get("/sessions"))["items"][0]["notes"] == "Written offline"
+
+
+def test_on_a_phone_the_navigation_unfolds_and_the_chosen_theme_stays(page):
+    page.goto("/")
+    show(page, width=390)
+    page.get_by_role("button", name="More").click()
+    page.get_by_role("button", name="Dark").click()
+    page.reload()
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    expect(page.get_by_role("link", name="Clinic", exact=True)).to_be_visible()
+    expect(page.get_by_role("button", name="Sign out")).to_be_hidden()
 
 
 def test_an_unknown_station_says_so(visitor, page):

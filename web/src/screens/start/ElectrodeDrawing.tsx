@@ -102,7 +102,7 @@ export function ElectrodeDrawing({ side }: { side: Side }) {
           <text x={x(labelX)} y={at[1] + 8} className={styles.name}>
             {muscle.toUpperCase()}
           </text>
-          <text x={x(labelX)} y={at[1] + 29}>
+          <text x={x(labelX)} y={at[1] + 32}>
             {share}
           </text>
         </g>
@@ -118,7 +118,7 @@ function Caption(props: { x: number; y: number; anchor: "start" | "end"; lines: 
   return (
     <text x={props.x} y={props.y} textAnchor={props.anchor}>
       {props.lines[0]}
-      <tspan x={props.x} dy="18">
+      <tspan x={props.x} dy="22">
         {props.lines[1]}
       </tspan>
     </text>

@@ -4,6 +4,7 @@ import { useState } from "react";
 import { useParams } from "react-router";
 import { answer, api } from "@/api/client";
 import { useLiveStation } from "@/api/live";
+import type { SessionView } from "@/models/live/views";
 import { LinkButton } from "@/widgets/Button";
 import { Page } from "@/widgets/Page";
 import { Empty, Failed, Loading } from "@/widgets/States";
@@ -21,8 +22,9 @@ function Followed({ id }: { id: string }) {
   const [view, link, removed] = [useStore(station.view), useStore(station.link), useStore(station.removed)];
 
   // The server soon forgets a session that has ended, but the therapist may still be writing its notes.
-  const [kept, keep] = useState(view?.session);
-  if (view?.session && view.session !== kept) keep(view.session);
+  const [kept, keep] = useState<SessionView | null>(null);
+  const session = view?.session ?? (kept?.saved ? kept : null);
+  if (session !== kept) keep(session);
   const [closedId, close] = useState<string>();
 
   // A browser is not told why a socket was refused, so ask.
@@ -46,8 +48,14 @@ function Followed({ id }: { id: string }) {
       </Page>
     );
   }
-  if (!kept || kept.id === closedId) return <Idle station={station} view={view} />;
+  if (!session || session.id === closedId) return <Idle station={station} view={view} />;
   return (
-    <Session key={kept.id} station={station} view={view} session={kept} onClose={() => close(kept.id)} />
+    <Session
+      key={session.id}
+      station={station}
+      view={view}
+      session={session}
+      onClose={() => close(session.id)}
+    />
   );
 }
