@@ -67,7 +67,7 @@ def test_the_last_session_is_repeated_in_two_clicks(site, page):
     first = site.start_session(station.id, patient["id"], "right", program_id=program["id"], load_kg=2.5)
     site.ended(first["id"])
     page.goto("/")
-    page.get_by_role("row", name="Repeater").get_by_role("link", name="Repeat").click()
+    page.get_by_role("row", name="Repeater").get_by_role("link", name="Repeat", exact=True).click()
     expect(page.get_by_role("combobox", name="Station")).to_have_value(station.id)
     page.get_by_role("button", name="Start session").click()
     expect(page).to_have_url(re.compile(f"/stations/{station.id}$"))
