@@ -71,6 +71,9 @@ def upgrade() -> None:
         sa.Column("program_id", sa.Text(), nullable=True),
         sa.Column("goals", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("archived", sa.Boolean(), nullable=False),
+        sa.Column(
+            "merged_into", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=True
+        ),
         sa.Column("demo", sa.Boolean(), nullable=False),
         sa.Column("version", sa.BigInteger(), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
@@ -81,6 +84,7 @@ def upgrade() -> None:
     op.create_index(
         op.f("ix_patients_archived_sort_name_id"), "patients", ["archived", "sort_name", "id"], unique=False
     )
+    op.create_index(op.f("ix_patients_merged_into"), "patients", ["merged_into"], unique=False)
     op.create_index(op.f("ix_patients_updated_at_id"), "patients", ["updated_at", "id"], unique=False)
     op.create_table(
         "programs",
@@ -352,6 +356,17 @@ def upgrade() -> None:
     )
     op.create_index(
         op.f("ix_patient_words_patient_id_word"), "patient_words", ["patient_id", "word"], unique=False
+    )
+    op.create_table(
+        "sso_users",
+        sa.Column("issuer", sa.Text(), nullable=False),
+        sa.Column("subject", sa.Text(), nullable=False),
+        sa.Column(
+            "user_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
+        ),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_sso_users_user_id")),
+        sa.PrimaryKeyConstraint("issuer", "subject", name=op.f("pk_sso_users")),
+        sa.UniqueConstraint("user_id", name=op.f("uq_sso_users_user_id")),
     )
     op.create_table(
         "station_owners",

@@ -34,6 +34,8 @@ class PatientRow(Table):
     program_id: Mapped[str | None]  # a stored program or a preset
     goals: Mapped[Json | None]
     archived: Mapped[bool] = mapped_column(default=False)
+    # Of a duplicate: the patient who has its treatment now, and is never a duplicate too.
+    merged_into: Mapped[str | None] = mapped_column(BYTE_ORDERED, index=True)
     demo: Mapped[bool] = mapped_column(default=False)
     version: Mapped[int] = mapped_column()
     created_at: Mapped[CreatedAt]
