@@ -13,6 +13,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from app.api.allowance import Allowance
+from app.api.archives import sweep_exports
 from app.api.description import describe
 from app.api.forwarding import answer_passed_on
 from app.api.headers import Protection
@@ -25,6 +26,7 @@ from app.api.webhooks import deliver_webhooks
 from app.errors import VastusError
 from app.live.clinic import Clinic
 from app.live.cluster.member import Member
+from app.live.screens import watch_screens
 from app.settings import Settings
 from app.storage.database import Database
 from app.wire.bridge_link import MAX_MESSAGE_BYTES
@@ -34,6 +36,8 @@ DESCRIPTION = "Knee rehabilitation sessions: surface EMG, biofeedback and CPM co
 
 # Each is called once the clinic has started, to set going what it does in the background.
 SERVICES: list[Callable[[Clinic], None]] = [
+    watch_screens,
+    sweep_exports,
     deliver_webhooks,
 ]
 

@@ -4,6 +4,7 @@ from alembic import context
 from sqlalchemy import Connection
 
 from app.settings import read_settings
+from app.storage.append_only import protect_audit_trail
 from app.storage.database import Database
 from app.storage.tables.base import Table, UtcTime
 
@@ -14,9 +15,12 @@ def render_item(kind: str, item: object, _: object) -> str | bool:
 
 
 def run(connection: Connection) -> None:
-    context.configure(connection, target_metadata=Table.metadata, render_item=render_item, transactional_ddl=True)
+    context.configure(
+        connection, target_metadata=Table.metadata, render_item=render_item, transactional_ddl=True
+    )
     with context.begin_transaction():
         context.run_migrations()
+        protect_audit_trail(connection)
 
 
 if given := context.config.attributes.get("connection"):

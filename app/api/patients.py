@@ -83,6 +83,7 @@ class Patient(PatientName):
     notes: str | None
     program_id: str | None
     archived: bool
+    merged_into: str | None = Field(description="Of a duplicate: the patient who has its treatment now.")
     version: int
     created_at: datetime
     updated_at: datetime

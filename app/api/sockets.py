@@ -12,6 +12,7 @@ from app.api.routing import Router, TheClinic, TheStation, Who
 from app.live.cluster.member import Member
 from app.live.link import Link
 from app.live.outbox import Outbox
+from app.live.screens import note_sights
 from app.wire.bridge_link import CLOSE_BROKE_PROTOCOL, ProtocolError
 
 log = logging.getLogger(__name__)
@@ -41,8 +42,7 @@ async def connect_bridge(socket: WebSocket, clinic: TheClinic, who: Who) -> None
 async def watch_station(socket: WebSocket, station: TheStation, clinic: TheClinic, who: Who) -> None:
     outbox = Outbox()
     outbox.put_text("heartbeat", clinic.heartbeat())
-    if session := station.view().session:
-        clinic.readings.note(who, "live session", session.patient.id, session.id)
+    note_sights(clinic, who, station)
     with station.watched(outbox, who.credential_id), clinic.keyring.guarding(outbox, who):
         await converse(socket, outbox)
 
@@ -52,6 +52,7 @@ async def watch_station(socket: WebSocket, station: TheStation, clinic: TheClini
 async def watch_clinic(socket: WebSocket, clinic: TheClinic, who: Who) -> None:
     outbox = Outbox()
     outbox.put_text("heartbeat", clinic.heartbeat())
+    clinic.readings.note(who, "clinic overview")
     with clinic.overview.joined(outbox, who.credential_id), clinic.keyring.guarding(outbox, who):
         await converse(socket, outbox)
 

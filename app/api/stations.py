@@ -7,6 +7,7 @@ from app.api.fields import Body, FilledLine, Page
 from app.api.routing import PageWanted, Router, TheClinic, TheStation, Who
 from app.errors import Conflict, Unavailable
 from app.live.checking import check_electrodes
+from app.live.screens import note_sights
 from app.live.views import SignalCheck, StationView
 from app.storage import audit, credentials, stations
 from app.storage.database import Db
@@ -23,7 +24,7 @@ class StationChange(Body):
 
 @router.get("/stations")
 @needs(Right.READ)
-async def list_stations(clinic: TheClinic, paging: PageWanted) -> Page[StationView]:
+async def list_stations(clinic: TheClinic, who: Who, paging: PageWanted) -> Page[StationView]:
     """By name. It answers with the database down, too. To add a station, make a token for it."""
     if not clinic.saver.problem:
         with suppress(Unavailable):
@@ -31,12 +32,14 @@ async def list_stations(clinic: TheClinic, paging: PageWanted) -> Page[StationVi
     shown, cursor = page_of(
         clinic.stations.values(), lambda station: (station.name.casefold(), station.id), paging
     )
+    clinic.readings.note(who, "clinic overview")
     return Page(items=[station.view() for station in shown], next=cursor)
 
 
 @router.get("/stations/{station_id}")
 @needs(Right.READ)
-async def read_station(station: TheStation) -> StationView:
+async def read_station(station: TheStation, clinic: TheClinic, who: Who) -> StationView:
+    note_sights(clinic, who, station)
     return station.view()
 
 

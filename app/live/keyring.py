@@ -17,12 +17,14 @@ from app.wire.bridge_link import CLOSE_REVOKED
 
 # A change is stamped before it is committed, and perhaps by another server's clock.
 LOOK_BACK = timedelta(seconds=60)
+LONGEST_SIGN_IN = timedelta(hours=12)  # a long shift
 
 
 @dataclass
 class _Key:
     identity: Identity
     secret_hash: str
+    issued_at: datetime
     expires_at: datetime | None
     stored_expiry: datetime | None
     sockets: set[Outbox] = field(default_factory=set)
@@ -30,6 +32,10 @@ class _Key:
     @property
     def expired(self) -> bool:
         return self.expires_at is not None and self.expires_at <= now()
+
+    def extend(self, until: datetime) -> None:
+        if self.identity.kind == "sign_in" and self.expires_at and not self.expired:
+            self.expires_at = max(self.expires_at, until)
 
 
 class Keyring:
@@ -54,9 +60,17 @@ class Keyring:
         return key.identity if key and not key.expired else None
 
     def touch(self, credential_id: str) -> None:
-        key = self._by_id.get(credential_id)
-        if key and key.identity.kind == "sign_in" and not key.expired:
-            key.expires_at = now() + self.idle_timeout
+        """A request keeps a sign-in alive, but not for longer than a shift."""
+        if key := self._by_id.get(credential_id):
+            key.extend(min(now() + self.idle_timeout, key.issued_at + LONGEST_SIGN_IN))
+
+    def attend(self, credential_id: str) -> None:
+        """Whoever attends a treatment stays signed in, however long ago they came."""
+        if key := self._by_id.get(credential_id):
+            key.extend(now() + self.idle_timeout)
+
+    def identity(self, credential_id: str) -> Identity | None:
+        return key.identity if (key := self._by_id.get(credential_id)) else None
 
     def learn(self, row: CredentialRow) -> None:
         if row.revoked_at or row.id in self._revoked:
@@ -65,7 +79,7 @@ class Keyring:
             key.identity, key.stored_expiry = Identity.of(row), row.expires_at
             key.expires_at = row.expires_at and max(row.expires_at, key.expires_at or row.expires_at)
         elif row.kind != "sign_in_code":  # a code is exchanged for a sign-in, and opens nothing itself
-            key = _Key(Identity.of(row), row.secret_hash, row.expires_at, row.expires_at)
+            key = _Key(Identity.of(row), row.secret_hash, row.created_at, row.expires_at, row.expires_at)
             self._by_id[row.id] = self._by_hash[row.secret_hash] = key
 
     def revoked(self, credential_ids: list[str]) -> None:

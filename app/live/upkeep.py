@@ -20,7 +20,7 @@ def look_after(station: Station, keyring: Keyring, timeout_s: float) -> None:
     station.acknowledge()
     if station.active:
         for credential_id in (*station.attendants, *station.audience.viewers.values()):
-            keyring.touch(credential_id)
+            keyring.attend(credential_id)
     else:
         station.attendants.clear()
     _clear_the_screen(station)

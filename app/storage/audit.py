@@ -2,6 +2,8 @@
 
 from datetime import datetime
 
+from sqlalchemy import insert
+
 from app.storage.credentials import Identity
 from app.storage.database import Db
 from app.storage.tables.audit import Action, AuditRow
@@ -12,7 +14,7 @@ COMMAND_LINE = Identity("command-line", "token", "admin", "command line")
 
 def record(
     db: Db,
-    who: Identity,
+    who: Identity | None,
     action: Action,
     what: str,
     patient_id: str | None = None,
@@ -23,12 +25,21 @@ def record(
     db.add(
         AuditRow(
             at=at or now(),
-            actor=who.name,
-            actor_id=who.id,
-            role=who.role,
+            **_actor(who),
             action=action,
             what=what,
             patient_id=patient_id,
             subject_id=subject_id,
         )
     )
+
+
+def record_each(db: Db, who: Identity, action: Action, what: str, patient_ids: list[str]) -> None:
+    entry = {"at": now(), "action": action, "what": what, **_actor(who)}
+    db.execute(insert(AuditRow), [entry | {"patient_id": each} for each in patient_ids])
+
+
+def _actor(who: Identity | None) -> dict[str, str | None]:
+    if not who:
+        return {"actor": "unknown", "actor_id": None, "role": "none"}
+    return {"actor": who.name, "actor_id": who.id, "role": who.role}

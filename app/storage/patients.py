@@ -23,10 +23,15 @@ def get(db: Db, patient_id: str) -> PatientRow:
 
 
 def get_for_treatment(db: Db, patient_id: str) -> PatientRow:
-    patient = get(db, patient_id)
+    require_unmerged(patient := get(db, patient_id))
     if patient.archived:
         raise Conflict("This patient is archived. Restore the patient first.")
     return patient
+
+
+def require_unmerged(patient: PatientRow) -> None:
+    if patient.merged_into:
+        raise Conflict(f"This record was merged into the patient {patient.merged_into}. Use that one.")
 
 
 def with_mrn(db: Db, mrn: str) -> PatientRow | None:
@@ -36,6 +41,7 @@ def with_mrn(db: Db, mrn: str) -> PatientRow | None:
 
 def save(db: Db, patient: PatientRow) -> PatientRow:
     """Writes a new or changed patient."""
+    require_unmerged(patient)
     if (holder := with_mrn(db, patient.mrn)) and holder is not patient:
         archived = " That patient is archived." if holder.archived else ""
         raise Conflict(f"Another patient has the record number {patient.mrn}.{archived}")

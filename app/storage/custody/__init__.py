@@ -1,0 +1,1 @@
+"""A patient's records as a whole: which rows they are, and erasing or merging them."""
