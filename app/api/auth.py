@@ -1,6 +1,7 @@
 """Signing in and out, and the first admin."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Annotated
 
 from fastapi import Request, Response
@@ -61,9 +62,10 @@ class PasswordChange(Body):
 @needs(Right.PUBLIC)
 async def read_account(request: Request, clinic: TheClinic) -> Account:
     """Who is signed in, if anyone, and the ways to sign in. Asking does not keep a sign-in alive."""
+    sso = bool(clinic.settings.oidc_issuer)
     if who := await identify(request):
-        return Account(user=SignedIn.model_validate(who))
-    return Account(user=None, needs_first_admin=not await clinic.database.run(users.admins))
+        return Account(user=SignedIn.model_validate(who), sso=sso)
+    return Account(user=None, needs_first_admin=not await clinic.database.run(users.admins), sso=sso)
 
 
 @router.post("/auth/sign-in")
@@ -72,6 +74,10 @@ async def sign_in(given: NameAndPassword, request: Request, response: Response, 
     """Sets the sign-in cookie."""
     user = await clinic.database.run(lambda db: users.named(db, given.name))
     if not await _password_fits(request, given.name, user, given.password) or not user:
+        # What was typed as an unknown name is not kept: it is often the password.
+        tried = Identity(user.id, "sign_in", user.role, user.name, user.id) if user else None
+        what = f"failed sign-in from {_address(request)}"
+        await clinic.database.run(lambda db: audit.record(db, tried, "execute", what))
         raise NotSignedIn("The name or the password is wrong.")
     return await admit(user, request, response, clinic)
 
@@ -116,9 +122,7 @@ async def sign_out(request: Request, response: Response, clinic: TheClinic) -> N
     with suppress(Unavailable):  # this server forgets it at once, and it expires in any case
         if (who := await identify(request)) and who.kind == "sign_in":
             clinic.keyring.revoked([who.credential_id])
-            await clinic.database.run(
-                lambda db: credentials.revoke(db, CredentialRow.id == who.credential_id)
-            )
+            await clinic.database.run(partial(_end_sign_in, who))
 
 
 @router.post("/auth/password", status_code=204)
@@ -126,6 +130,8 @@ async def sign_out(request: Request, response: Response, clinic: TheClinic) -> N
 async def change_password(given: PasswordChange, request: Request, clinic: TheClinic, who: Who) -> None:
     """Signs the user out of every other browser."""
     user = await clinic.database.run(lambda db: db.get(UserRow, who.id))
+    if not user or not user.password_hash:
+        raise Conflict("You have no password here. With single sign-on, change it at your hospital.")
     if not await _password_fits(request, who.name, user, given.current_password):
         raise Forbidden("The current password is wrong.")
 
@@ -144,14 +150,27 @@ async def admit(user: UserRow, request: Request, response: Response, clinic: Cli
 
     def issue(db: Db) -> tuple[CredentialRow, str]:
         row, secret = credentials.issue_for_user(db, "sign_in", user, clinic.keyring.idle_timeout)
-        audit.record(db, Identity.of(row), "execute", "sign-in")
+        # A change that came while the password was being checked has revoked all sign-ins but this one.
+        stored = db.get_one(UserRow, user.id, with_for_update={"read": True})
+        if stored.disabled or (stored.role, stored.password_hash) != (user.role, user.password_hash):
+            raise NotSignedIn("This user was changed just now. Sign in again.")
+        audit.record(db, Identity.of(row), "execute", f"sign-in from {_address(request)}")
         return row, secret
 
     row, secret = await clinic.database.run(issue)
     clinic.keyring.learn(row)
     secure = public_url(request, clinic.settings).startswith("https")
     response.set_cookie(COOKIE, secret, httponly=True, samesite="strict", secure=secure)
-    return Account(user=SignedIn.model_validate(user))
+    return Account(user=SignedIn.model_validate(user), sso=bool(clinic.settings.oidc_issuer))
+
+
+def _end_sign_in(who: Identity, db: Db) -> None:
+    credentials.revoke(db, CredentialRow.id == who.credential_id)
+    audit.record(db, who, "execute", "sign-out")
+
+
+def _address(request: Request) -> str:
+    return request.client.host[:45] if request.client else "an unknown address"
 
 
 def _code(db: Db, code: str) -> CredentialRow:
@@ -163,7 +182,7 @@ def _code(db: Db, code: str) -> CredentialRow:
 
 async def _password_fits(request: Request, name: str, user: UserRow | None, password: str) -> bool:
     throttle: Throttle = request.app.state.throttle
-    attempt = users.folded(name), request.client.host if request.client else ""
+    attempt = users.folded(name), _address(request)
     throttle.attempt(*attempt)
     if fits := await users.check_password(user, password):
         throttle.succeeded(*attempt)

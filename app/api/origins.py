@@ -32,11 +32,14 @@ def require_own_origin(connection: HTTPConnection, settings: Settings) -> None:
         is_own = site in (None, "same-origin", "none")
     else:
         host = connection.headers.get("host", "").lower()
-        is_own = origin.lower() in (
-            f"http://{host}",
-            f"https://{host}",
-            (settings.public_url or "").rstrip("/").lower() or None,
-        )
+        own = {f"https://{host}", public_url(connection, settings).lower()}
+        # Where the server has TLS, a page without it under the same name could be anybody's.
+        if (
+            not connection.url.is_secure
+            and (settings.public_url or "").rstrip("/").lower() != f"https://{host}"
+        ):
+            own.add(f"http://{host}")
+        is_own = origin.lower() in own
     if not is_own:
         raise Forbidden(
             "This request came from another site's page. If Vastus is behind a proxy, set VASTUS_PUBLIC_URL."

@@ -1,6 +1,6 @@
 """Tokens for programs and stations."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from pydantic import Field
 from sqlalchemy import select
@@ -25,6 +25,7 @@ class Token(View):
     role: TokenRole
     station_id: str | None
     created_at: datetime
+    expires_at: datetime | None
 
 
 class IssuedToken(Token):
@@ -34,6 +35,9 @@ class IssuedToken(Token):
 class NewToken(Body):
     role: TokenRole
     name: FilledLine = Field(description="A station's token creates the station of that name.")
+    days: int | None = Field(
+        None, ge=1, le=3660, description="After these it expires. By default it never does."
+    )
 
 
 @router.get("/tokens")
@@ -55,7 +59,8 @@ async def create_token(new: NewToken, creation: NewRecord, clinic: TheClinic, wh
                 "This token was made already and cannot be shown again. Revoke it and make another."
             )
         audit.record(db, who, "create", "token", subject_id=creation.id)
-        return credentials.issue_token(db, new.role, new.name, id=creation.id)
+        lifetime = timedelta(days=new.days) if new.days else None
+        return credentials.issue_token(db, new.role, new.name, id=creation.id, lifetime=lifetime)
 
     row, secret = await clinic.database.run(create)
     clinic.keyring.learn(row)
