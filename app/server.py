@@ -2,8 +2,10 @@
 
 import asyncio
 import errno
+import gc
 import os
 import socket
+import threading
 from collections.abc import Callable
 from functools import cache, partial
 from importlib.metadata import version
@@ -108,6 +110,10 @@ class Server(uvicorn.Server):
                     await self._member.close()
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        if threading.current_thread() is threading.main_thread():  # else the process is not ours alone
+            # A full collection would walk all the loaded code, and hold up a stop for over 100 ms.
+            gc.collect()
+            gc.freeze()
         await super().startup(sockets)
         asyncio.get_running_loop().call_soon(self._on_ready)
 

@@ -13,9 +13,11 @@ RUN = {"extension_deg": 0, "flexion_deg": 110, "speed_deg_per_min": 160}
 
 
 class Ward(Site):
-    def __init__(self, folder):
+    def __init__(self, folder, database_url=None):
         self._port, self._numbers = free_port(), count(1)
-        super().__init__(f"http://127.0.0.1:{self._port}", f"sqlite:///{folder / 'vastus.db'}", folder)
+        super().__init__(
+            f"http://127.0.0.1:{self._port}", database_url or f"sqlite:///{folder / 'vastus.db'}", folder
+        )
         self.id, self._token = self.new_station()
 
     def open(self, device):
