@@ -288,6 +288,7 @@ def upgrade() -> None:
             "patient_id", sa.String().with_variant(sa.String(collation="C"), "postgresql"), nullable=False
         ),
         sa.Column("resource", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("mrn_index", sa.BigInteger(), nullable=True),
         sa.Column("mrn_system", sa.Text(), nullable=True),
         sa.Column("stand_in_mrn", sa.Text(), nullable=True),
         sa.ForeignKeyConstraint(

@@ -23,6 +23,7 @@ class FhirPatientRow(Table):
         BYTE_ORDERED, ForeignKey("patients.id", ondelete="CASCADE"), primary_key=True
     )
     resource: Mapped[Json]
+    mrn_index: Mapped[int | None]  # which of its identifiers is the record number
     mrn_system: Mapped[str | None]
     # The number that the patient is listed under, if it is not one that was sent as a record number.
     stand_in_mrn: Mapped[str | None]
