@@ -103,6 +103,8 @@ async def change_order(order_id: str, change: OrderChange, clinic: TheClinic, wh
             row.status = change.status
             audit.record(db, who, "update", f"order: {change.status}", row.patient_id, row.id)
             db.flush()
+        else:
+            audit.record(db, who, "read", "order", row.patient_id, row.id)
         return _views(db, [row])[0]
 
     return await clinic.database.run(apply)

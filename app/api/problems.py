@@ -1,4 +1,7 @@
-"""Every refusal as RFC 9457 problem details. None repeats what was sent, which may be a password."""
+"""Every refusal as RFC 9457 problem details, or under /fhir as an OperationOutcome.
+
+None repeats what was sent, which may be a password.
+"""
 
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
@@ -6,12 +9,14 @@ from typing import Any
 
 from fastapi import FastAPI, Response
 from fastapi.exceptions import RequestValidationError, WebSocketRequestValidationError
+from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, HTTPConnection
 from starlette.types import Scope
 
 from app.errors import VastusError
+from app.fhir import refusals as fhir
 
 MEDIA_TYPE = "application/problem+json"
 MAX_FIELD_ERRORS = 20
@@ -45,9 +50,12 @@ def problem(
     headers: Mapping[str, str] | None = None,
 ) -> Response:
     detail = detail.encode(errors="replace").decode()
+    headers = HEADERS.get(status, {}) | dict(headers or {})
+    if f"{scope['path']}/".startswith(f"{fhir.BASE_PATH}/"):
+        return JSONResponse(fhir.outcome(status, detail), status, headers, fhir.MEDIA_TYPE)
     body = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=list(errors))
     text = body.model_dump_json(exclude=None if errors else {"errors"})
-    return Response(text, status, HEADERS.get(status, {}) | dict(headers or {}), MEDIA_TYPE)
+    return Response(text, status, headers, MEDIA_TYPE)
 
 
 def answer_errors_as_problems(app: FastAPI) -> None:

@@ -10,7 +10,7 @@ from app.api.access import Right, needs
 from app.api.fields import Body, FilledLine, Id, Moment, Notes, Page, Pain
 from app.api.routing import PageWanted, Router, TheClinic, Who
 from app.api.session_views import Session, SessionSummary, session_view
-from app.storage import audit, patients, sessions
+from app.storage import audit, orders, patients, sessions
 from app.storage.database import Db
 from app.storage.paging import page
 from app.storage.tables.patients import PatientRow
@@ -102,6 +102,8 @@ async def change_session(session_id: str, change: SessionChange, clinic: TheClin
         if db.is_modified(row):
             audit.record(db, who, "update", f"session: {', '.join(fields)}", row.patient_id, row.id)
             db.flush()
+        else:
+            audit.record(db, who, "read", "session", row.patient_id, row.id)
         return session_view(db, row)
 
     session = await clinic.database.run(apply)
@@ -127,6 +129,9 @@ async def move_session(session_id: str, move: Move, clinic: TheClinic, who: Who)
             )
         if side != row.side:
             audit.record(db, who, "update", f"session moved to the {side} side", patient.id, row.id)
+        elif patient.id == row.patient_id:
+            audit.record(db, who, "read", "session", row.patient_id, row.id)
+        orders.release(db, row, patient.id)
         row.patient_id, row.side = patient.id, side
         db.flush()
         return session_view(db, row)

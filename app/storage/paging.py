@@ -33,11 +33,11 @@ def page(
     """The rows after the cursor, and the cursor for those after them. Together the keys must be unique."""
     if paging.cursor:
         types = [key.type for key in keys]
-        position, after = tuple_(*keys), tuple_(*map(literal, _decoded(paging.cursor, types), types))
+        position, after = tuple_(*keys), tuple_(*map(literal, position_in(paging.cursor, types), types))
         query = query.where(position < after if descending else position > after)
     ordered = query.add_columns(*keys).order_by(*(key.desc() if descending else key for key in keys))
     rows = db.execute(ordered.limit(paging.limit + 1)).all()
-    cursor = _encoded(rows[paging.limit - 1][1:]) if len(rows) > paging.limit else None
+    cursor = cursor_at(rows[paging.limit - 1][1:]) if len(rows) > paging.limit else None
     return [row[0] for row in rows[: paging.limit]], cursor
 
 
@@ -47,19 +47,19 @@ def page_of(
     """The same for a short list that is held in memory. The key must be unique."""
     ordered = sorted(items, key=key)
     if paging.cursor:
-        after = tuple(_decoded(paging.cursor, (Text(), Text())))
+        after = tuple(position_in(paging.cursor, (Text(), Text())))
         ordered = [item for item in ordered if key(item) > after]
     shown = ordered[: paging.limit]
-    return shown, _encoded(key(shown[-1])) if len(ordered) > paging.limit else None
+    return shown, cursor_at(key(shown[-1])) if len(ordered) > paging.limit else None
 
 
-def _encoded(values: Sequence[Any]) -> str:
+def cursor_at(values: Sequence[Any]) -> str:
     return (
         urlsafe_b64encode(json.dumps(list(values), default=datetime.isoformat).encode()).decode().rstrip("=")
     )
 
 
-def _decoded(cursor: str, types: Sequence[TypeEngine[Any]]) -> list[Any]:
+def position_in(cursor: str, types: Sequence[TypeEngine[Any]]) -> list[Any]:
     try:
         values = json.loads(urlsafe_b64decode(cursor + "=="))
         return [_typed(value, kind) for value, kind in zip(values, types, strict=True)]

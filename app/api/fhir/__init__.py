@@ -1,0 +1,1 @@
+"""The routes under /fhir. app.fhir does the work."""
