@@ -13,7 +13,7 @@ expect.set_options(timeout=PATIENCE_MS)
 
 @pytest.fixture(scope="session")
 def dashboard(tmp_path_factory):
-    """The bundle's folder, for `own_site(static_dir=dashboard)`. Each worker has its own, so none waits."""
+    """The bundle's folder, for `own_site(static_dir=dashboard)`."""
     return put_dashboard(tmp_path_factory.mktemp("dashboard"))
 
 

@@ -1,5 +1,6 @@
 """Chromium, the dashboard's bundle, and what every screen is held to."""
 
+import fcntl
 import os
 import re
 import shutil
@@ -23,23 +24,25 @@ PAINTED = "() => new Promise(done => requestAnimationFrame(() => requestAnimatio
 
 
 def put_dashboard(folder):
-    """Copies the built dashboard into `folder`. If that is missing or out of date, it builds one there."""
-    sources = (path for path in (WEB / "src").rglob("*") if path.name != "schema.d.ts" and path.is_file())
-    index = BUILT / "index.html"
-    if index.exists() and index.stat().st_mtime >= max(path.stat().st_mtime for path in sources):
+    """Copies the built dashboard into `folder`, after building it if it is missing or out of date.
+
+    Parallel workers take turns, so the first one builds and the others only copy.
+    """
+    with (WEB / "package.json").open() as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)
+        sources = (path for path in (WEB / "src").rglob("*") if path.name != "schema.d.ts" and path.is_file())
+        index = BUILT / "index.html"
+        if not index.exists() or index.stat().st_mtime < max(path.stat().st_mtime for path in sources):
+            if not (WEB / "node_modules").is_dir():
+                _run_in_web(npm, "ci", "--include=dev", "--ignore-scripts")
+            _run_in_web(node, "node_modules/vite/bin/vite.js", "build")
         return shutil.copytree(BUILT, folder, dirs_exist_ok=True)
 
-    def run(tool, *arguments):
-        environment = os.environ | {"VASTUS_STATIC_DIR": str(folder)}
-        done = tool(
-            list(arguments), True, cwd=WEB, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-        )
-        assert done.returncode == 0, done.stdout.decode(errors="replace")
 
-    if not (WEB / "node_modules").is_dir():
-        run(npm, "ci", "--no-audit", "--no-fund")
-    run(node, "node_modules/vite/bin/vite.js", "build")
-    return folder
+def _run_in_web(tool, *arguments):
+    environment = os.environ | {"VASTUS_STATIC_DIR": str(BUILT)}
+    done = tool(arguments, True, cwd=WEB, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    assert done.returncode == 0, done.stdout.decode(errors="replace")
 
 
 def chromium_path(playwright):
