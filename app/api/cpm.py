@@ -13,6 +13,7 @@ from app.live.cpm import moving
 from app.live.cpm.machine import Machine
 from app.live.cpm.orders import CpmHome, CpmRelease, CpmStart
 from app.live.cpm.views import CpmView
+from app.live.screens import note_sights
 from app.storage import cpm_log
 from app.storage.cpm_log import CpmLogEntry
 from app.storage.tables.cpm import LogKind
@@ -44,8 +45,7 @@ def _logged_if_malformed(kind: LogKind) -> Any:
 @needs(Right.READ)
 async def read_cpm(machine: TheMachine, clinic: TheClinic, who: Who) -> CpmView:
     """It answers with the database down, too. The live websockets send the same as `cpm` messages."""
-    if machine.leg:
-        clinic.readings.note(who, "live CPM", machine.leg.patient.id, machine.station.id)
+    note_sights(clinic, who, machine.station)
     return machine.view()
 
 

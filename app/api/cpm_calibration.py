@@ -13,6 +13,7 @@ from app.live.cpm.calibrating import Calibrating
 from app.live.cpm.machine import Machine
 from app.live.cpm.orders import CalibrationStart, MethodChoice
 from app.live.cpm.views import LiveCalibration, Step
+from app.live.screens import note_sights
 from app.live.views import PatientName, View
 from app.storage import audit, cpm_calibrations, patients
 from app.storage.database import Db
@@ -39,13 +40,14 @@ class Calibration(View):
 @router.post("/stations/{station_id}/cpm/calibration")
 @needs(Right.PRESCRIBE)
 async def begin_calibration(
-    order: CalibrationStart, machine: TheMachine, clinic: TheClinic
+    order: CalibrationStart, machine: TheMachine, clinic: TheClinic, who: Who
 ) -> LiveCalibration:
     """Replaces one that was not saved. It moves nothing. Follow it in the machine's `calibration`."""
     patient = await clinic.database.run(lambda db: patients.get_for_treatment(db, order.patient_id))
     _require_still(machine)
     calibrating = Calibrating(machine.station, order, PatientName.model_validate(patient), machine.changed)
     machine.calibrate(calibrating)
+    note_sights(clinic, who, machine.station)
     return calibrating.view()
 
 

@@ -1,5 +1,6 @@
 """A simulated station with a fast CPM machine and a patient, driven through the server's routes."""
 
+import gc
 from contextlib import ExitStack
 
 from app.bridge.bridge import Bridge
@@ -23,6 +24,8 @@ class CpmStation(ExitStack):
 
     def __init__(self, site, source=None, speed=1, url=None):
         super().__init__()
+        gc.disable()  # a full collection would hold this process's bridge for longer than the watchdog
+        self.callback(gc.enable)
         self.site, self.motor = site, Machine(FAST)
         device = SimulatedDevice(source or Patient(Traits(seed=1)), self.motor, speed=speed)
         self.id, token = site.new_station()

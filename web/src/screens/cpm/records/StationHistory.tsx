@@ -1,6 +1,7 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useState } from "react";
 import { answer, api } from "@/api/client";
+import { usePolling } from "@/api/polling";
 import { type CpmView, formatReached } from "@/models/cpm/words";
 import { formatClock, formatDateTime, SIDE_NAMES } from "@/models/format";
 import { Button, LinkButton } from "@/widgets/Button";
@@ -50,7 +51,7 @@ export function StationLog({ stationId, cpm }: { stationId: string; cpm: CpmView
         }),
       ),
     placeholderData: keepPreviousData,
-    refetchInterval: REFRESH_MS,
+    refetchInterval: usePolling(REFRESH_MS),
     gcTime: 0,
   });
   if (log.data?.items.length === 0) return null;
