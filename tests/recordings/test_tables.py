@@ -94,6 +94,11 @@ def test_a_cell_without_a_number_is_a_gap(tmp_path, cell):
     assert_is_the_signal(selected(saved(tmp_path, lines)), missing=[50])
 
 
+@pytest.mark.parametrize("cell", ["#VALUE!", "about 0"])
+def test_a_damaged_first_row_is_taken_for_neither_a_heading_nor_a_remark(tmp_path, cell):
+    assert_is_the_signal(selected(saved(tmp_path, ["time,VL,VM", f"{cell},{VL[0]},{VM[0]}", *CLEAN[1:]])))
+
+
 @pytest.mark.parametrize("end", ["0.6", "0.600,0.1", "0.600,0.1234,", "0.600,0.1234,-0.1"])
 def test_a_cut_last_line_is_left_out_with_a_note(tmp_path, end):
     path = tmp_path / "cut"

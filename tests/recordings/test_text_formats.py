@@ -176,7 +176,7 @@ def test_an_openbci_loss_that_the_index_hides_is_reported(tmp_path):
         "VL:{vl},VM:{vm}",
         "VL = {vl}\tVM = {vm}",
         ">VL:{vl}\n>VM:{vm}",
-        "VM: {vm} VL: {vl}",
+        "\x1b[0;32mVM: {vm} VL: {vl}\x1b[0m",
         "{clock} -> VL:{vl} VM:{vm}",
     ],
 )

@@ -30,14 +30,14 @@ def read(cursor: Cursor, options: ReadOptions) -> Recording:
     labels = {}
     while (lines := cursor.peek(5)) and recognises(lines):
         if found := LABEL.match(cursor.take(1)[0]):
-            labels[name_and_unit(found["name"])[0]] = found
+            labels[name_and_unit(found["name"])[0].casefold()] = found
     layout = layout_of(cursor.peek(HEAD_LINES))
     cursor.take(layout.first_row)
     columns, notes = read_columns(cursor, layout, options)
     channels: list[Channel] = []
     stamps = None
     for column in columns:
-        if not (label := labels.get(column.name)) and (found_stamps := as_stamps(column)):
+        if not (label := labels.get(column.name.casefold())) and (found_stamps := as_stamps(column)):
             stamps = found_stamps
             continue
         channel = replace(column, unit=unit_of(label["unit"]) or column.unit) if label else column

@@ -36,8 +36,7 @@ def recognises(lines: list[str]) -> bool:
 def read(cursor: Cursor, options: ReadOptions) -> Recording:
     head = cursor.peek(table.HEAD_LINES)
     is_stamped = sum(bool(ARRIVAL.match(line)) for line in head) > len(head) / 4
-    # What stands after the last line ending may be cut short, and nothing in a log shows whether it is.
-    lines = (arrival_and_rest(line) for _, block in cursor.blocks() for line in block.split("\n")[:-1])
+    lines = (arrival_and_rest(line) for _, block in cursor.blocks() for line in block.splitlines())
     rows: Iterator[str]
     if labels := labels_in(head):
         headings = [f"{label} ({unit})" if unit else label for label, unit in labels.items()]

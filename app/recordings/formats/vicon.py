@@ -16,7 +16,7 @@ from app.recordings.text.headings import carried_right, unit_of
 from app.recordings.text.layout import padded
 from app.recordings.text.separators import cells_of
 
-HEADINGS = re.compile(r"\"?Frame\"?([,;\t]) ?\"?Sub Frame")
+HEADINGS = re.compile(r"\"?Frame\"?([,;\t]) ?\"?Sub Frame", re.IGNORECASE)
 NEXT_SECTION = re.compile(r"(?:\A|\n)\"?[A-Z][a-z]")
 AXES = re.compile(r"[RT]?[XYZ]'*|[FMC][xyz]")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from app.errors import TooLarge, VastusError
+from app.errors import VastusError
 from app.recordings.formats.dialects import read_text
 from app.recordings.limits import check_size
 from app.recordings.options import ReadOptions
@@ -18,26 +18,7 @@ MOST_SUMMARY_ROWS = 1000
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    sheets: dict[str, Recording] = {}
-    refusals: dict[str, VastusError] = {}
-    with opened_workbook(path) as workbook:
-        for name in chosen(workbook.sheet_names, options.sheet, "sheet"):
-            if rows := rows_of(workbook, name):
-                try:
-                    sheets[name] = read_sheet(rows, options)
-                except TooLarge:
-                    raise
-                except VastusError as error:
-                    if len(rows) > MOST_SUMMARY_ROWS or not refusals:
-                        refusals[name] = error
-                    if len(rows) > MOST_SUMMARY_ROWS:
-                        sheets.clear()
-                        break
-            check_size(0, sum(c.values.size for sheet in sheets.values() for c in sheet.channels))
-    if refusals and not sheets:
-        name, refusal = refusals.popitem()
-        raise VastusError(f"In the sheet {name!r}: {refusal}")
-
+    sheets = read_sheets(path, options)
     lengths = {name: max((c.values.size for c in s.channels), default=0) for name, s in sheets.items()}
     fewest = min(max(lengths.values(), default=0) / 50, MOST_SUMMARY_ROWS)
     kept = {name: sheet for name, sheet in sheets.items() if lengths[name] >= fewest}
@@ -52,6 +33,26 @@ def read(path: Path, options: ReadOptions) -> Recording:
     )
     started_at = next((sheet.started_at for sheet in kept.values() if sheet.started_at), None)
     return Recording("workbook", channels, tuple(notes), started_at)
+
+
+def read_sheets(path: Path, options: ReadOptions) -> dict[str, Recording]:
+    """A short sheet with no table is a cover or a note. A long one that cannot be read refuses the file."""
+    sheets: dict[str, Recording] = {}
+    refusals: list[VastusError] = []
+    with opened_workbook(path) as workbook:
+        for name in chosen(workbook.sheet_names, options.sheet, "sheet"):
+            if not (rows := rows_of(workbook, name)):
+                continue
+            try:
+                sheets[name] = read_sheet(rows, options)
+            except VastusError as error:
+                refusals.append(type(error)(f"In the sheet {name!r}: {error}"))
+                if len(rows) > MOST_SUMMARY_ROWS:
+                    raise refusals[-1] from None
+            check_size(0, sum(c.values.size for sheet in sheets.values() for c in sheet.channels))
+    if refusals and not sheets:
+        raise refusals[0]
+    return sheets
 
 
 def read_sheet(rows: Rows, options: ReadOptions) -> Recording:

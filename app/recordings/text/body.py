@@ -190,7 +190,8 @@ class Body:
         """A row holds a value, or says that its values are missing. Blank lines and remarks do neither."""
         for index in self._read:
             if index < len(cells) and cells[index].strip()[-1:].isdigit() and is_value(cells[index]):
-                return index == self._read[0] or not cells[0].lstrip().startswith(("#", "%", "//"))
+                is_remark = cells[0].lstrip().startswith(("#", "%", "//")) and not is_missing(cells[0])
+                return index == self._read[0] or not is_remark
         filled = [cells[index] for index in self._read if index < len(cells) and cells[index].strip()]
         return any(map(is_value, filled)) or (bool(filled) and all(map(is_missing, filled)))
 

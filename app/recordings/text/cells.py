@@ -9,9 +9,11 @@ from app.recordings.options import DecimalMark
 
 MISSING = frozenset(
     {"", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "?", ".", "ovf"}
-    | {"inf", "-inf", "+inf", "infinity", "-infinity", "#num!", "#value!", "#div/0!", "#ref!"}
+    | {"inf", "-inf", "+inf", "infinity", "-infinity", "#num!", "#value!", "#div/0!", "#ref!", "#name?"}
 )
-PLAIN_SIGNS = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "’": "'", "٫": "."})
+PLAIN_SIGNS = str.maketrans(
+    {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "’": "'", "٫": ".", "．": ".", "－": "-"}
+)
 NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")

@@ -69,6 +69,8 @@ class Cursor:
                 "Save it with a row for each sample."
             )
         more = (text + rest).replace("\0", "").replace("\x1a", "").replace("\ufeff", "")
+        if "\x1b" in more:  # a serial terminal's colours
+            more = re.sub(r"\x1b\[[\d;]*m", "", more)
         self._buffer, self._at = self._buffer[self._at :] + more, 0
         return bool(text)
 

@@ -37,6 +37,8 @@ def layout_of(lines: list[str]) -> Layout:
         filled = [cell for cell in row or rows[index] if cell]
         if all(RATE_CELL.fullmatch(cell) or is_value(cell) or is_missing(cell) for cell in filled):
             continue
+        if is_damaged_data(rows[index]):
+            continue
         if sum(map(is_unit, filled)) > len(filled) / 2 and not any(units):
             units = row or (rows[index] if separator != SPACES else units)
         elif row and names_line is None:
@@ -48,7 +50,8 @@ def layout_of(lines: list[str]) -> Layout:
         if is_numbering(rows[first_row], rows[first_row + 1 : first_row + 20]):
             names, first_row = rows[first_row], first_row + 1
     else:
-        first_row = next(i for i in range(names_line + 1, first_row + 1) if is_data(rows[i], kinds))
+        below = range(names_line + 1, first_row + 1)
+        first_row = next(i for i in below if is_data(rows[i], kinds) or is_damaged_data(rows[i]))
     kinds += ["sparse"] * (len(names) - len(kinds))
     parts = [name_and_unit(name) for name in padded(names, len(kinds))]
     stated = [unit_of(cell) or unit for cell, (_, unit) in zip(padded(units, len(kinds)), parts, strict=True)]
@@ -72,7 +75,7 @@ def kinds_of(rows: list[Row]) -> list[Kind]:
         cells = [row[index] for row in sample if index < len(row) and not is_missing(row[index])]
         if not cells:
             kinds.append("sparse")
-        elif sum(map(is_number, cells)) >= len(cells) / 2:
+        elif sum(map(is_number, cells)) >= len(cells) / 4:  # damaged rather than text, so it is reported
             kinds.append("number")
         else:
             kinds.append("clock" if sum(map(is_clock, cells)) >= len(cells) / 2 else "text")
@@ -88,6 +91,11 @@ def is_data(row: Row, kinds: list[Kind]) -> bool:
     if len(cells) <= len(needed) / 2 or not any(cells):
         return False
     return all(is_value(cell) or is_missing(cell) for cell in cells) and not set("".join(cells)) <= {"-"}
+
+
+def is_damaged_data(row: Row) -> bool:
+    """A row of mostly decimal numbers is no heading, whatever its other cells hold."""
+    return sum(is_number(cell) and not cell.isdecimal() for cell in row) > len(row) / 2
 
 
 def first_row_of(rows: list[Row], kinds: list[Kind]) -> int:

@@ -89,7 +89,7 @@ export function PatientList() {
                 </Button>
               }
             >
-              {added} new, and {listed.length - added} known already, who stay as they are.
+              {added < listed.length ? "Those known already stay as they are." : "Check the list first."}
             </Notice>
           )}
           {send.data.unused_columns.length > 0 && (
