@@ -322,6 +322,7 @@ def upgrade() -> None:
         sa.Column("status", sa.Text(), nullable=False),
         sa.Column("intent", sa.Text(), nullable=False),
         sa.Column("to_perform", sa.Boolean(), nullable=False),
+        sa.Column("for_machine", sa.Boolean(), nullable=False),
         sa.Column("priority", sa.Text(), nullable=False),
         sa.Column("title", sa.Text(), nullable=False),
         sa.Column("side", sa.Text(), nullable=True),

@@ -61,6 +61,7 @@ class OrderRow(Table):
     status: Mapped[OrderStatus] = mapped_column(Text)
     intent: Mapped[str]
     to_perform: Mapped[bool]  # false for a mere proposal or plan, and for an order not to do something
+    for_machine: Mapped[bool]  # it asks for CPM, so no session completes it
     priority: Mapped[Priority] = mapped_column(Text)
     title: Mapped[str]
     side: Mapped[Side | None] = mapped_column(Text)
