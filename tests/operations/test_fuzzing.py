@@ -20,14 +20,15 @@ DEPTH = (
 )
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 # The server would call whatever address was made up for these.
-CALLS_OUT = "(?i)webhook|subscription|oidc"
+CALLS_OUT = r"(?i)^(POST|PATCH) \S*/webhooks(/\{\w+\})?$|subscription|oidc"
 
 
 def real_ids(crawl):
     firsts = (PARAMETER.search(pattern) for pattern in crawl.description["paths"])
     found = {}
     for first in filter(None, firsts):
-        found.setdefault(first[1], set()).update(crawl.ids_at(first.string[: first.start()]))
+        for key in (first[1], first.string[: first.end()]):
+            found.setdefault(key, set()).update(crawl.ids_at(first.string[: first.start()]))
     return {name: sorted(ids) for name, ids in found.items()}
 
 
@@ -50,7 +51,7 @@ def test_no_request_gets_a_5xx_or_an_answer_that_is_not_described(own_site, data
                 f"Authorization: Bearer {token}",
                 "--checks",
                 CHECKS,
-                "--exclude-path-regex",
+                "--exclude-name-regex",
                 CALLS_OUT,
             ),
             *("--seed=1", "--no-shrink", "--max-redirects=0", "--request-timeout=120", "--warnings=off"),
@@ -69,6 +70,8 @@ def test_no_request_gets_a_5xx_or_an_answer_that_is_not_described(own_site, data
     )
     print(run.stdout, run.stderr)
     assert run.returncode == 0
+    reached = 'route="/api/v1/sessions/{session_id}/curves",status="200"'
+    assert reached in site.api.get(f"{site.url}/metrics").text, "no real id got through"
     assert site.client(token=token).get("/patients").is_success, (
         "the run locked itself out, and so tested little"
     )
