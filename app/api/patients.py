@@ -155,6 +155,8 @@ async def change_patient(patient_id: str, change: PatientChange, clinic: TheClin
         if changed:
             _save(db, row)
             audit.record(db, who, "update", f"patient: {', '.join(changed)}", row.id)
+        else:
+            audit.record(db, who, "read", "patient", row.id)
         return row
 
     return Patient.model_validate(await clinic.database.run(apply))

@@ -91,6 +91,7 @@ async def stop_session(session_id: str, clinic: TheClinic, who: Who) -> Session:
             raise Unavailable(
                 "This session's server has gone, and another is taking over. Try again shortly."
             )
+        await clinic.readings.record(who, "session", stored.patient_id, session_id)
         return stored
     station, session = live
     was_under_way = not session.ending
@@ -155,6 +156,8 @@ async def _logged(clinic: Clinic, who: Identity, session_id: str, outcome: str |
         session = session_view(db, sessions.get(db, session_id))
         if outcome:
             audit.record(db, who, "execute", f"session {outcome}", session.patient_id, session_id)
+        else:
+            audit.record(db, who, "read", "session", session.patient_id, session_id)
         return session
 
     return await clinic.database.run(log)
