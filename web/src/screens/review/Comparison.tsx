@@ -14,10 +14,11 @@ import { DialogButton } from "@/widgets/DialogButton";
 import { Choice } from "@/widgets/Fields";
 import { Notice } from "@/widgets/Notice";
 import { Card } from "@/widgets/Page";
+import { type Chosen, PatientChoice } from "@/widgets/PatientChoice";
+import choiceStyles from "@/widgets/PatientChoice.module.css";
 import { Loaded } from "@/widgets/States";
 import { type Column, Table } from "@/widgets/Table";
 import { MUSCLES } from "./Figures";
-import { type Chosen, PatientChoice } from "./PatientChoice";
 import type { Reviewed, Session, useSession } from "./queries";
 import styles from "./Review.module.css";
 
@@ -80,7 +81,7 @@ function ChooseSession({ session, onChoose, onClose }: ChoosingProps & { onClose
       <Loaded query={sessions}>
         {() =>
           chosen ? (
-            <div className={styles.choices}>
+            <div className={choiceStyles.choices}>
               <Choice label="Session" options={options} value={chosen.id} onChange={setPicked} />
             </div>
           ) : (

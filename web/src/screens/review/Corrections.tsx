@@ -1,11 +1,12 @@
 import { useState } from "react";
 import { answer, api, create } from "@/api/client";
-import { fullName, SIDE_NAMES } from "@/models/format";
+import { fullName } from "@/models/format";
+import { SIDE_OPTIONS } from "@/models/patient";
 import { windowSeconds } from "@/models/review/comparison";
 import { ChangeDialog } from "@/widgets/ChangeDialog";
 import { Choice, NumberField, TextField } from "@/widgets/Fields";
+import { type Chosen, PatientChoice } from "@/widgets/PatientChoice";
 import { useDraft } from "@/widgets/useDraft";
-import { type Chosen, PatientChoice } from "./PatientChoice";
 import { of, type Result, type Session } from "./queries";
 
 interface CorrectionProps {
@@ -13,7 +14,6 @@ interface CorrectionProps {
   onClose: () => void;
 }
 
-const SIDES = (["left", "right"] as const).map((value) => ({ value, label: SIDE_NAMES[value] }));
 const FILTERS = [
   { value: "none", label: "None" },
   { value: "bandpass", label: "Band-pass, 20 to 450 Hz" },
@@ -57,7 +57,7 @@ export function Move({ session, onClose }: CorrectionProps) {
         For a session that was recorded under the wrong patient or side. The move is logged for both patients.
       </p>
       <PatientChoice {...field("patient")} />
-      <Choice label="Side" options={SIDES} {...field("side")} />
+      <Choice label="Side" options={SIDE_OPTIONS} {...field("side")} />
     </ChangeDialog>
   );
 }

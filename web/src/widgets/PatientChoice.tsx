@@ -2,21 +2,28 @@ import { useState } from "react";
 import type { Schemas } from "@/api/client";
 import { usePatientMatches } from "@/api/records";
 import { formatDate, fullName } from "@/models/format";
-import { Choice, TextField } from "@/widgets/Fields";
-import { ProblemNotice } from "@/widgets/Notice";
-import styles from "./Review.module.css";
+import { Choice, TextField } from "./Fields";
+import { ProblemNotice } from "./Notice";
+import styles from "./PatientChoice.module.css";
 
 export type Chosen = Schemas["PatientName"] & { birth_date?: string | null };
 
 const MATCHES_SHOWN = 4;
 
+interface PatientChoiceProps {
+  value: Chosen | undefined;
+  onChange: (patient: Chosen) => void;
+  /** The id of a patient who cannot be chosen. */
+  without?: string;
+}
+
 /** The chosen patient always stays in the list, whatever is searched for. */
-export function PatientChoice({ value, onChange }: { value: Chosen; onChange: (patient: Chosen) => void }) {
+export function PatientChoice({ value, onChange, without }: PatientChoiceProps) {
   const [text, setText] = useState("");
   const q = text.trim();
   const { data = [], error, isFetching } = usePatientMatches(q, MATCHES_SHOWN);
-  const matches: Chosen[] = q ? data : [];
-  const listed = matches.some(({ id }) => id === value.id) ? matches : [value, ...matches];
+  const matches: Chosen[] = q ? data.filter(({ id }) => id !== without) : [];
+  const listed = !value || matches.some(({ id }) => id === value.id) ? matches : [value, ...matches];
   const options = listed.map((patient) => ({
     value: patient.id,
     label: (
@@ -48,8 +55,11 @@ export function PatientChoice({ value, onChange }: { value: Chosen; onChange: (p
           label="Patient"
           hideLabel
           options={options}
-          value={value.id}
-          onChange={(chosen) => onChange(listed.find(({ id }) => id === chosen) ?? value)}
+          value={value?.id}
+          onChange={(chosen) => {
+            const patient = listed.find(({ id }) => id === chosen);
+            if (patient) onChange(patient);
+          }}
         />
       </div>
     </>
