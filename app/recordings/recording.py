@@ -38,6 +38,7 @@ class Channel:
     """For converter counts: the count at zero volts, and the microvolts of one count."""
     notes: tuple[Note, ...] = ()
 
+    @np.errstate(over="ignore")
     def rms(self) -> float | None:
         present = self.values[~np.isnan(self.values)]
         return float(np.sqrt(np.mean(np.square(present)))) if present.size else None

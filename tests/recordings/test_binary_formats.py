@@ -192,6 +192,13 @@ def test_a_version_7_3_mat_file(path):
     assert_is_the_signal(selected(path))
 
 
+def test_a_mat_file_with_an_unknown_number_type_does_not_crash_the_process(path):
+    savemat(path, {"VL": VL}, appendmat=False)
+    doubles, unknown = (struct.pack("<II", kind, VL.nbytes) for kind in (9, 0))
+    path.write_bytes(path.read_bytes().replace(doubles, unknown))
+    assert "damaged" in refusal(path)
+
+
 def test_a_mat_file_that_unpacks_past_the_limit_is_refused(path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 10**6)
     savemat(path, {"VL": np.zeros(200_000)}, appendmat=False, do_compression=True)

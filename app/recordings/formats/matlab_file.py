@@ -1,7 +1,9 @@
 """The variables of a MAT-file as plain values: a struct is a dict, a cell array a list, and text a str."""
 
+import pickle
 import struct
-import warnings
+import subprocess
+import sys
 import zlib
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -13,11 +15,16 @@ from app.recordings.parts import refused_as
 
 COMPRESSED = 15
 BLOCK_BYTES = 1 << 16
+MAX_LOAD_S = 300
+LOAD = """
+import pickle, sys
+from scipy.io import loadmat
+pickle.dump(loadmat(sys.argv[1], appendmat=False, simplify_cells=True), sys.stdout.buffer)
+"""
 
 
 def variables_of(path: Path) -> dict[str, Any]:
-    with path.open("rb") as file, refused_as("MAT-file"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with path.open("rb") as file, refused_as("MAT-file"):
         header = file.read(128)
         if header.startswith(b"MATLAB 7.3"):
             import h5py
@@ -25,11 +32,15 @@ def variables_of(path: Path) -> dict[str, Any]:
             with h5py.File(file) as root:
                 variables = Version73(root).value(root)
         else:
-            from scipy.io import loadmat
-
             check_compressed(file, "<" if header.endswith(b"IM") else ">")
-            variables = loadmat(path, appendmat=False, simplify_cells=True)
+            variables = loaded_apart(path)
     return {name: value for name, value in variables.items() if not name.startswith("__")}
+
+
+def loaded_apart(path: Path) -> Any:
+    """SciPy's reader can crash the interpreter on a damaged file, so it gets a process of its own."""
+    command = [sys.executable, "-P", "-c", LOAD, str(path)]
+    return pickle.loads(subprocess.run(command, capture_output=True, check=True, timeout=MAX_LOAD_S).stdout)
 
 
 def check_compressed(file: BinaryIO, order: str) -> None:
