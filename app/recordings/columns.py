@@ -173,8 +173,8 @@ def unit_seconds(
     units = (1.0, 1e-3, 1e-6, 1e-9)
     if since_1970 := [unit for unit in units if 9e8 < times[0] * unit < 4e9 and unit < 1]:
         return since_1970[0]
-    lag = max(1, times.size // 8)
-    if (step := float(np.median(times[lag:] - times[:-lag])) / lag) <= 0:
+    lag, every = max(1, times.size // 8), 1 + times.size // 10_000
+    if (step := float(np.median(times[lag::every] - times[:-lag:every])) / lag) <= 0:
         return 1.0
     if known_hz := stated_hz or options.rate_hz:
         for unit in units:
