@@ -32,6 +32,7 @@ class Order(View):
     status: OrderStatus
     priority: Priority
     title: str
+    for_machine: bool = Field(description="It asks for CPM. A therapist sets that up, and closes the order.")
     side: Side | None
     requester: str | None
     instructions: str | None

@@ -14,7 +14,7 @@ ACTION_SYSTEM = "http://hl7.org/fhir/audit-event-action"
 REQUEST = Code(f"{codes.HL7}/audit-event-type", "rest")
 PERSON, SYSTEM_OBJECT = (Code(f"{codes.HL7}/audit-entity-type", code) for code in "12")
 PATIENT_ROLE = Code(f"{codes.HL7}/object-role", "1")
-SUCCESS = "0"
+SUCCESS, MINOR_FAILURE = "0", "4"
 
 
 def _audit_event(_: Context, row: AuditRow) -> Json:
@@ -35,7 +35,7 @@ def _audit_event(_: Context, row: AuditRow) -> Json:
         type=coding(REQUEST),
         action=ACTIONS[row.action],
         recorded=instant(row.at),
-        outcome=SUCCESS,
+        outcome=MINOR_FAILURE if row.what.startswith("sign-in refused") else SUCCESS,
         agent=[
             {
                 "role": [{"text": row.role}],

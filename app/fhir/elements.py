@@ -25,7 +25,7 @@ def pruned(value: Any) -> Any:
 
 
 def resource(
-    kind: str, resource_id: str, updated_at: datetime | None, *, demo: bool = False, **more: Any
+    kind: str, resource_id: str, updated_at: datetime | None, /, *, demo: bool = False, **more: Any
 ) -> Json:
     meta = {"lastUpdated": instant(updated_at), "security": [coding(codes.TEST_DATA)] if demo else None}
     built: Json = pruned({"resourceType": kind, "id": resource_id, "meta": meta, **more})

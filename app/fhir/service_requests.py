@@ -52,7 +52,8 @@ def save_order(context: Context, sent: Json, order_id: str | None) -> str:
     row.side = _side(sent.get("bodySite", ()))
     row.requester = one_line(sent.get("requester", {}).get("display", "")) or None
     row.instructions = _instructions(sent)
-    row.sessions_ordered = _sessions_ordered(sent)
+    row.for_machine = bool(codes_in(sent.get("code", {})) & {codes.PASSIVE_EXERCISE, codes.own("cpm-run")})
+    row.sessions_ordered = None if row.for_machine else _sessions_ordered(sent)
     row.authored_at = dates.moment_of(sent["authoredOn"]) if "authoredOn" in sent else None
     row.due_at = _wanted_at(sent) or row.authored_at or row.created_at
     db.add(row)

@@ -124,6 +124,8 @@ def test_an_order_starts_no_motor_and_changes_no_prescription(site, hospital):
                 performer=[{"reference": f"Device/{station.id}"}],
             )
         )
-        assert [each["title"] for each in worklist(site, station.patient)] == ["CPM run"]
+        assert [(each["title"], each["for_machine"]) for each in worklist(site, station.patient)] == [
+            ("CPM run", True)
+        ]
         assert (station.view()["state"], station.log(), station.motor.angle_deg) == ("idle", [], angle_deg)
         assert ok(site.api.get(limits)) == prescribed

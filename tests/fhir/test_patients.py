@@ -3,7 +3,7 @@ from uuid import uuid4
 
 import pytest
 
-from tests.support.fhir import MR, MRN, Hospital, example_patients, new_patient, outcome
+from tests.support.fhir import MR, MRN, Hospital, example_patients, new_order, new_patient, outcome
 from tests.support.server import ok
 
 SHOWN = {
@@ -182,3 +182,23 @@ def test_with_the_hospitals_system_set_a_patient_typed_in_here_is_found_by_it(ow
     numbers = [{"type": MR, "system": "urn:other", "value": "1"}, {"system": MRN, "value": "7002"}]
     sent = hospital.create(new_patient(identifier=numbers))
     assert ok(site.api.get(f"/patients/{sent['id']}"))["mrn"] == "7002"
+
+
+def test_a_merged_duplicate_points_to_the_patient_who_remains_and_passes_its_orders_on(site, hospital):
+    shared = {"system": BSN, "value": uuid4().hex}
+    kept, duplicate = (hospital.create(new_patient(identifier=[shared]))["id"] for _ in range(2))
+    earlier = hospital.create(new_order(duplicate))
+    ok(site.api.post(f"/patients/{kept}/merge", json={"duplicate_id": duplicate}))
+
+    gone, remaining = hospital.read(f"Patient/{duplicate}"), hospital.read(f"Patient/{kept}")
+    assert (gone["active"], gone["link"]) == (
+        False,
+        [{"other": {"reference": f"Patient/{kept}"}, "type": "replaced-by"}],
+    )
+    assert remaining["link"] == [{"other": {"reference": f"Patient/{duplicate}"}, "type": "replaces"}]
+    assert outcome(hospital.put(gone | {"gender": "male"}), 409)
+    assert (
+        ok(hospital.http.post(f"Patient?identifier={BSN}|{shared['value']}", json=new_patient())) == remaining
+    )
+    for order in (hospital.read(f"ServiceRequest/{earlier['id']}"), hospital.create(new_order(duplicate))):
+        assert order["subject"] == {"reference": f"Patient/{kept}"}

@@ -1,0 +1,10 @@
+// A file of its own, because the content security policy allows no script within a page.
+SwaggerUIBundle({
+  url: "/openapi.json",
+  dom_id: "#api",
+  deepLinking: true,
+  docExpansion: "none",
+  defaultModelsExpandDepth: 0,
+  filter: true,
+  validatorUrl: null, // or it would send our address to another host
+});
