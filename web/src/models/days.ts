@@ -10,7 +10,7 @@ const DAY_AND_MONTH = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: 
 
 /** "3 Nov", for the day that is `days` after `origin`. */
 export function shortDate(origin: string, days = 0): string {
-  return DAY_AND_MONTH.format(Date.parse(origin) + days * DAY_MS);
+  return DAY_AND_MONTH.format(Date.parse(origin) + days * DAY_MS).replace(" ", "\u00a0");
 }
 
 export function counted(count: number, noun: string): string {

@@ -17,6 +17,10 @@ export const FIELD_NAMES = {
   notes: "Notes",
 } as const;
 
+export const SIDE_OPTIONS = (["left", "right"] as const).map((value) => ({
+  value,
+  label: SIDE_NAMES[value],
+}));
 export const AFFECTED_NAMES = { ...SIDE_NAMES, both: "Both knees" };
 export const SEX_NAMES = { female: "Female", male: "Male", other: "Other", unknown: "Unknown" };
 

@@ -3,7 +3,7 @@ import { Archive, ArchiveRestore } from "lucide-react";
 import { api, type Schemas } from "@/api/client";
 import { readPatient } from "@/api/records";
 import { fullName } from "@/models/format";
-import { Button } from "./Button";
+import { Button, LinkButton } from "./Button";
 import { ChangeDialog } from "./ChangeDialog";
 import { DialogButton } from "./DialogButton";
 import { toast } from "./Toasts";
@@ -45,11 +45,19 @@ export function ArchivePatient({ patient, iconOnly }: { patient: Schemas["Patien
   );
 }
 
-export function RestorePatient({ patientId }: { patientId: string }) {
+/** A duplicate that was merged cannot come back, and leads to the record that took its place. */
+export function RestorePatient({ patient }: { patient: Schemas["Patient"] }) {
   const restore = useMutation({
-    mutationFn: () => setArchived(patientId, false),
+    mutationFn: () => setArchived(patient.id, false),
     onSuccess: () => toast.done("Restored."),
   });
+  if (patient.merged_into) {
+    return (
+      <LinkButton size="small" to={`/patients/${patient.merged_into}`}>
+        Open the merged record
+      </LinkButton>
+    );
+  }
   return (
     <Button size="small" icon={ArchiveRestore} busy={restore.isPending} onClick={() => restore.mutate()}>
       Restore

@@ -1,12 +1,20 @@
 import type { ReactNode } from "react";
 import styles from "./Record.module.css";
 
-/** Cards in a wide column, with lesser ones beside them, or under them on a narrow screen. */
-export function WithAside({ aside, children }: { aside: ReactNode; children: ReactNode }) {
+interface WithAsideProps {
+  aside: ReactNode;
+  /** Runs under both columns. */
+  below?: ReactNode;
+  children: ReactNode;
+}
+
+/** Cards in a wide column, with lesser ones beside them, or after them on a narrow screen. */
+export function WithAside({ aside, below, children }: WithAsideProps) {
   return (
     <div className={styles.withAside}>
       <div className="stack">{children}</div>
-      <div className={`stack ${styles.aside}`}>{aside}</div>
+      {below && <div className={styles.below}>{below}</div>}
+      <div className={styles.aside}>{aside}</div>
     </div>
   );
 }

@@ -20,6 +20,13 @@ const LONE = [{ colour: "accent" }];
 /** The day that the charts count from: that of the surgery, or else any. */
 export const originOf = (progress: Progress) => progress.surgery_date ?? progress.today;
 
+/** The side to open with: the affected one, unless only the other was ever treated. */
+export function likelySide(affected: Side | "both" | null, progress?: Progress): Side | undefined {
+  const treated = [...(progress?.cpm_runs ?? []), ...(progress?.items ?? [])].map(({ side }) => side);
+  const one = affected === "both" ? null : affected;
+  return one && (treated.includes(one) || !treated.length) ? one : treated.at(-1);
+}
+
 /** A side's series, each with the letter that the charts give it when there are several. */
 export function namedSeries(progress: Progress, side: Side) {
   const own = progress.series.filter((series) => series.side === side);

@@ -22,7 +22,7 @@ export function windowSeconds({ window_samples, sample_rate_hz }: Result): numbe
 /** "band-pass filter, 50 Hz notch, 1 s window" */
 export function processingText(result: Result): string {
   const filter = result.filter === "bandpass" ? "band-pass filter" : "no band-pass filter";
-  return [filter, result.notch_hz && `${result.notch_hz} Hz notch`, `${windowSeconds(result)} s window`]
+  return [filter, result.notch_hz && `${result.notch_hz} Hz notch`, `${windowSeconds(result)}\u00a0s window`]
     .filter(Boolean)
     .join(", ");
 }

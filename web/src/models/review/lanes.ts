@@ -28,6 +28,7 @@ export interface Lane {
   scale: { unit: string; factor?: number; decimals?: number };
   height: number;
   fromZero?: boolean;
+  reach?: number;
 }
 
 type Read = (drawn: Drawn) => Line | null;
@@ -88,9 +89,13 @@ export function lanesOf(ours: Drawn, theirs?: Drawn): Lane[] {
     time: ownTime,
     curves: [{ label, colour, width: 1, values: lineOf(traces, columns) }],
     scale: unit,
-    height: 120,
+    height: 100,
   });
-  const amplitudes = { time, scale, fromZero: true, height: 130 };
+  // One axis for both, or the weaker muscle would look as strong as the other.
+  const raw = [traces.vl, traces.vm].flatMap(({ min, max }) => [...min, ...max]).filter(isKnown);
+  const swingsAroundZero = raw.some((value) => value < 0);
+  const reach = swingsAroundZero ? 1.05 * Math.max(...raw.map(Math.abs)) : undefined;
+  const amplitudes = { time, scale, fromZero: true, height: 100 };
 
   const lanes: Lane[] = [
     {
@@ -103,11 +108,11 @@ export function lanesOf(ours: Drawn, theirs?: Drawn): Lane[] {
       title: "Knee flexion",
       time,
       scale: { unit: "°" },
-      height: 130,
+      height: 100,
       curves: pair("Angle", "angle", band("angle_deg"), 1),
     },
-    alone("Raw VL", "VL", "vl", traces.vl, scale),
-    alone("Raw VM", "VM", "vm", traces.vm, scale),
+    { ...alone("Raw VL", "VL", "vl", traces.vl, scale), reach },
+    { ...alone("Raw VM", "VM", "vm", traces.vm, scale), reach },
     { ...amplitudes, title: "Delta", curves: pair("|VL − VM|", "delta", band("delta")) },
     {
       ...amplitudes,

@@ -23,19 +23,15 @@ export function lineOf({ samples_per_column }: Traces, { min, max }: Band): Line
   });
 }
 
-/** Each round's value for as long as the round lasts, with a break before the next. */
+/** Each round's value for as long as the round lasts. */
 export function stepsOf(
   times: readonly number[],
   rounds: readonly { start_s: number; end_s: number; value: number | null }[],
 ): Line {
   const ends = rounds.map(({ end_s }) => end_s);
-  const roundAt = (time = Number.NaN) => {
+  return times.map((time) => {
     const round = rounds[indexAtOrAfter(ends, time)];
-    return round && time > round.start_s ? round : undefined;
-  };
-  return times.map((time, index) => {
-    const [round, before] = [roundAt(time), roundAt(times[index - 1])];
-    return round && (!before || before === round) ? round.value : null;
+    return round && time > round.start_s ? round.value : null;
   });
 }
 

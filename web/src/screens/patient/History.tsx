@@ -2,9 +2,9 @@ import { FileUp, History as HistoryIcon } from "lucide-react";
 import { useState } from "react";
 import { Link } from "react-router";
 import type { Schemas } from "@/api/client";
-import { formatAmplitude } from "@/models/amplitude";
+import { amplitudeScale } from "@/models/amplitude";
 import { formatReached, MODES } from "@/models/cpm/words";
-import { formatClock, formatDateTime, formatNumber, formatQuantity, SIDE_NAMES } from "@/models/format";
+import { formatClock, formatDateTime, formatNumber, formatQuantity, UNKNOWN } from "@/models/format";
 import { faultName } from "@/models/live/session";
 import type { Progress } from "@/models/progress/sideTrends";
 import { Badge } from "@/widgets/Badge";
@@ -22,14 +22,10 @@ const AT_ONCE = 25;
 const when = <Row extends Item | Run>(to: (row: Row) => string): Column<Row>[] => [
   {
     heading: "When",
-    cell: (row) => (
-      <Link className="number" to={to(row)}>
-        {formatDateTime(row.started_at)}
-      </Link>
-    ),
+    cell: (row) => <Link to={to(row)}>{formatDateTime(row.started_at)}</Link>,
   },
   { heading: "Day", numeric: true, optional: true, cell: (row) => formatNumber(row.days_since_surgery) },
-  { heading: "Side", cell: (row) => <span className="number">{SIDE_NAMES[row.side]}</span> },
+  { heading: "Side", cell: (row) => (row.side === "left" ? "Left" : "Right") },
 ];
 
 const RUN_COLUMNS: Column<Run>[] = [
@@ -45,7 +41,12 @@ const RUN_COLUMNS: Column<Run>[] = [
 ];
 
 function sessionColumns({ series }: Progress): Column<Item>[] {
-  const units = new Map(series.map(({ key, unit }) => [key, unit]));
+  const scales = new Map(
+    series.map(({ key, unit, vl_best, vm_best }) => [
+      key,
+      amplitudeScale(unit, Math.max(vl_best.value, vm_best.value)),
+    ]),
+  );
   return [
     ...when<Item>(({ session_id }) => `/sessions/${session_id}`),
     { heading: "Program", cell: (item) => <ProgramAndRemarks item={item} /> },
@@ -54,7 +55,7 @@ function sessionColumns({ series }: Progress): Column<Item>[] {
       colour: muscle,
       numeric: true,
       optional: true,
-      cell: ({ point }: Item) => formatAmplitude(point?.[muscle].mean, point && units.get(point.series)),
+      cell: ({ point }: Item) => (point && scales.get(point.series)?.text(point[muscle].mean)) ?? UNKNOWN,
     })),
     {
       heading: "VM:VL",
@@ -72,7 +73,8 @@ function sessionColumns({ series }: Progress): Column<Item>[] {
       heading: "Pain",
       numeric: true,
       optional: true,
-      cell: (item) => `${formatNumber(item.pain_before)} → ${formatNumber(item.pain_after)}`,
+      cell: ({ pain_before: before, pain_after: after }) =>
+        (before ?? after) === null ? UNKNOWN : `${formatNumber(before)} → ${formatNumber(after)}`,
     },
   ];
 }

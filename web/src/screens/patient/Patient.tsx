@@ -4,6 +4,8 @@ import { useParams } from "react-router";
 import { api, type Schemas } from "@/api/client";
 import { allPages, usePatient } from "@/api/records";
 import { daysBetween, sinceSurgery } from "@/models/days";
+import { AFFECTED_NAMES, SIDE_OPTIONS } from "@/models/patient";
+import { likelySide } from "@/models/progress/sideTrends";
 import { RestorePatient } from "@/widgets/ArchivePatient";
 import { LinkButton } from "@/widgets/Button";
 import { Downloads } from "@/widgets/Downloads";
@@ -65,15 +67,20 @@ function Record({
 }) {
   const [chosen, setTab] = useAddressValue("tab");
   const tab = TABS.find(({ value }) => value === chosen)?.value ?? "progress";
-  const { id, affected_side: side, surgery_date, archived } = patient;
+  const { id, affected_side, surgery_date, archived } = patient;
   const { items = [], today } = progress.data ?? {};
+  const [chosenSide, setSide] = useAddressValue("side");
+  const side =
+    SIDE_OPTIONS.find(({ value }) => value === chosenSide)?.value ??
+    likelySide(affected_side, progress.data) ??
+    "left";
   const address = `/api/v1/patients/${id}`;
   const bar = (
     <PatientBar
       patient={patient}
-      side={side === "both" ? null : side}
+      side={tab === "progress" && progress.data ? side : null}
       facts={[
-        side === "both" && "Both knees",
+        affected_side && `${AFFECTED_NAMES[affected_side]} affected`,
         surgery_date && today && sinceSurgery(daysBetween(surgery_date, today)),
         patient.demo && "Demo data",
       ]}
@@ -102,8 +109,10 @@ function Record({
   return (
     <Page title="Patient record" hideTitle bar={bar}>
       {archived && (
-        <Notice title="This patient is archived." action={<RestorePatient patientId={id} />}>
-          Restore them to start a session.
+        <Notice title="This patient is archived." action={<RestorePatient patient={patient} />}>
+          {patient.merged_into
+            ? "The record was a duplicate, and was merged into another."
+            : "Restore them to start a session."}
         </Notice>
       )}
       <Tabs label="Patient record" tabs={TABS} value={tab} onChange={setTab}>
@@ -115,7 +124,13 @@ function Record({
               tab === "sessions" ? (
                 <History patient={patient} progress={loaded} />
               ) : (
-                <ProgressTab patient={patient} progress={loaded} actions={actions} />
+                <ProgressTab
+                  patient={patient}
+                  progress={loaded}
+                  side={side}
+                  onSide={setSide}
+                  actions={actions}
+                />
               )
             }
           </Loaded>

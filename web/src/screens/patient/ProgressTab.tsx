@@ -5,6 +5,7 @@ import type { Schemas } from "@/api/client";
 import { formatAmplitude } from "@/models/amplitude";
 import { counted } from "@/models/days";
 import { formatDateTime, SIDE_NAMES, type Side } from "@/models/format";
+import { SIDE_OPTIONS } from "@/models/patient";
 import { namedSeries, originOf, type Progress, sideTrends } from "@/models/progress/sideTrends";
 import { LinkButton } from "@/widgets/Button";
 import { DialogButton } from "@/widgets/DialogButton";
@@ -16,11 +17,9 @@ import { TrendCharts } from "@/widgets/progress/TrendChart";
 import { Weeks } from "@/widgets/progress/Weeks";
 import { WithAside } from "@/widgets/Record";
 import { Empty } from "@/widgets/States";
-import { useAddressValue } from "@/widgets/useAddressValue";
 import { GoalEditor } from "./GoalEditor";
 import styles from "./Patient.module.css";
 
-const SIDES = ["left", "right"] as const;
 const LATEST_SHOWN = 3;
 
 interface ProgressProps {
@@ -28,23 +27,18 @@ interface ProgressProps {
   progress: Progress;
 }
 
-export function ProgressTab({ patient, progress, actions }: ProgressProps & { actions: ReactNode }) {
-  const [chosen, setSide] = useAddressValue("side");
-  const treated = [...progress.items, ...progress.cpm_runs].map(({ side }) => side);
-  const affected = SIDES.find((side) => side === patient.affected_side);
-  const likely = affected && (treated.includes(affected) || !treated.length) ? affected : treated.at(-1);
-  const side = SIDES.find((each) => each === chosen) ?? likely ?? "left";
+interface TabProps extends ProgressProps {
+  side: Side;
+  onSide: (side: Side) => void;
+  actions: ReactNode;
+}
+
+export function ProgressTab({ patient, progress, side, onSide, actions }: TabProps) {
   const trends = sideTrends(progress, side);
   return (
     <>
-      <div className="row spread">
-        <Choice
-          label="Side"
-          hideLabel
-          options={SIDES.map((value) => ({ value, label: SIDE_NAMES[value] }))}
-          value={side}
-          onChange={setSide}
-        />
+      <div className={`row spread ${styles.toolbar}`}>
+        <Choice label="Side" hideLabel options={SIDE_OPTIONS} value={side} onChange={onSide} />
         <div className={`row ${styles.actions}`}>
           <LinkButton size="small" icon={MoveDiagonal} to={`/patients/${patient.id}/cpm`}>
             CPM prescription

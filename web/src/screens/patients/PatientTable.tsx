@@ -23,10 +23,10 @@ const COLUMNS: Column<Patient>[] = [
           <bdi>{fullName(patient)}</bdi>
         </strong>
         {patient.demo && <Badge>Demo</Badge>}
-        <span className={`muted small ${styles.line}`}>
+        <p className="muted small">
           {patient.mrn}
           {patient.birth_date && ` · Born ${formatDate(patient.birth_date)}`}
-        </span>
+        </p>
       </Link>
     ),
   },
@@ -68,11 +68,11 @@ const COLUMNS: Column<Patient>[] = [
     heading: "Session",
     hideHeading: true,
     numeric: true,
-    cell: ({ id, archived }) =>
-      archived ? (
-        <RestorePatient patientId={id} />
+    cell: (patient) =>
+      patient.archived ? (
+        <RestorePatient patient={patient} />
       ) : (
-        <LinkButton size="small" icon={Repeat} to={`/start?patient=${id}&repeat=last`}>
+        <LinkButton size="small" icon={Repeat} to={`/start?patient=${patient.id}&repeat=last`}>
           Repeat last
         </LinkButton>
       ),

@@ -29,7 +29,7 @@ export default function Patients() {
   const actions = (
     <>
       <LinkButton icon={FileUp} to="/import">
-        Import recordings
+        Import
       </LinkButton>
       <Button kind="primary" icon={UserRoundPlus} onClick={() => setAdding(true)}>
         Add a patient

@@ -1,7 +1,7 @@
 import { Pencil, Plus, Trash2 } from "lucide-react";
 import { useState } from "react";
 import { api, create } from "@/api/client";
-import { formatClock, formatNumber, UNKNOWN } from "@/models/format";
+import { formatClock, formatQuantity, UNKNOWN } from "@/models/format";
 import type { Range } from "@/models/reduce";
 import { Button } from "@/widgets/Button";
 import { ChangeDialog } from "@/widgets/ChangeDialog";
@@ -32,7 +32,8 @@ export function Notes({ session }: { session: Session }) {
     <Card title="Pain and notes" actions={edit}>
       <Facts
         facts={{
-          Pain: `${formatNumber(pain_before)} before, ${formatNumber(pain_after)} after`,
+          "Pain before": formatQuantity(pain_before, "of 10"),
+          "Pain after": formatQuantity(pain_after, "of 10"),
           Load: load_kg === null ? UNKNOWN : `${load_kg} kg`,
           Notes: notes,
         }}
@@ -87,7 +88,9 @@ export function Markers({ session, range, onLook }: MarkersProps) {
     });
   return (
     <Card title="Markers" actions={add}>
-      {session.markers.length > 0 && (
+      {session.markers.length === 0 ? (
+        <p className="muted small">None. A marker ties a remark to a moment.</p>
+      ) : (
         <ol className="plain-list" aria-label="Markers">
           {session.markers.map(({ id, at_s, text, created_by }) => (
             <li key={id} className={styles.marker}>

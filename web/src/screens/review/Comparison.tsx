@@ -125,7 +125,7 @@ export function Comparison({
       const { id, started_at, side, patient } = row.session;
       return (
         <>
-          <Key colour="muted" dashed={row !== ours}>
+          <Key colour="muted" dashed={row !== ours || undefined}>
             {row === ours ? (
               "This one"
             ) : (

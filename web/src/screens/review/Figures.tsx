@@ -53,7 +53,7 @@ export function Summary({ result }: { result: Result }) {
           label="Score"
           value={formatNumber(result.score_mean)}
           unit="of 100"
-          note={`${result.trusted_rounds} of ${result.rounds.length} rounds count`}
+          note={`${result.trusted_rounds} of ${result.rounds.length} trusted`}
         />
       </div>
       <ul className={`plain-list ${styles.sentences}`} aria-label="Summary">
@@ -119,7 +119,7 @@ export function SideToSide({ session: { id, side_to_side: pair } }: { session: S
   };
   return (
     <Card title="Side to side">
-      <div className={styles.figures}>
+      <div className={styles.pairs}>
         {Object.entries(shares).map(([label, share]) => (
           <Stat key={label} label={label} value={formatNumber(share)} unit="%" />
         ))}

@@ -11,7 +11,7 @@ import { Facts } from "@/widgets/Record";
 import { AnalyseAgain, Exclude, Move } from "./Corrections";
 import type { Result, Session } from "./queries";
 
-const ORIGINS = { station: "Recorded by", import: "Imported by", demo: "Simulated by" };
+const ORIGINS = { station: "Recorded by", import: "Imported by", demo: "Made by" };
 
 interface RecordingProps {
   session: Session;

@@ -97,7 +97,7 @@ function SessionReview({ session }: { session: Session }) {
     >
       <div className="stack">
         <Notices session={session} result={result} onOriginal={analysis && (() => setAnalysisId(null))} />
-        <WithAside aside={aside}>
+        <WithAside aside={aside} below={shown && <Measures result={shown.result} onLook={look} />}>
           {shown ? (
             <>
               <Summary result={shown.result} />
@@ -108,7 +108,6 @@ function SessionReview({ session }: { session: Session }) {
             <NoResult session={session} />
           )}
         </WithAside>
-        {shown && <Measures result={shown.result} onLook={look} />}
       </div>
     </Page>
   );

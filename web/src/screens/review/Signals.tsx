@@ -28,6 +28,8 @@ const MOVES = [
   { name: "Show all", icon: Maximize2, move: () => null },
 ];
 
+const AXIS_PX = 20;
+const withAxis = (index: number, lanes: unknown[]) => index % 3 === 0 || index === lanes.length - 1;
 const secondsOf = (each?: Reviewed) => (each ? each.result.samples / each.result.sample_rate_hz : 0);
 
 export function Signals({ shown, compared, range: wanted, onRange }: SignalsProps) {
@@ -62,7 +64,7 @@ export function Signals({ shown, compared, range: wanted, onRange }: SignalsProp
   const detail = ours.coarse ? "" : ours.data?.samples_per_column === 1 ? ", every sample" : "";
   return (
     <Card>
-      <div id="signals" className={`row spread ${styles.toolbar}`}>
+      <div className={`row spread ${styles.toolbar}`}>
         <div>
           <h2>Signals</h2>
           <p className="muted small number" role="status">
@@ -81,12 +83,14 @@ export function Signals({ shown, compared, range: wanted, onRange }: SignalsProp
       <ProblemNotice error={(lanes && ours.error) ?? theirs.error} />
       <Loaded query={{ ...ours, data: lanes }}>
         {(loaded) => (
-          <div className={styles.lanes}>
+          <div id="signals" className={styles.lanes}>
             {loaded.map((lane, index) => (
               // A lane is built anew when a marker comes or goes, since spans alone do not repaint it.
               <TimeChart
                 key={`${index} ${session.markers.length}`}
                 {...lane}
+                hideTimeAxis={!withAxis(index, loaded)}
+                height={lane.height + (withAxis(index, loaded) ? AXIS_PX : 0)}
                 spans={spans(index === 0)}
                 range={view}
                 onRange={onRange}

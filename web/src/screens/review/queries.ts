@@ -1,8 +1,10 @@
 import { useQuery } from "@tanstack/react-query";
 import { useEffect, useState } from "react";
 import { answer, api, type Schemas } from "@/api/client";
+import { usePolling } from "@/api/polling";
 import { allPages } from "@/api/records";
 import { isUnderWay } from "@/models/live/session";
+import { Problem } from "@/models/problem";
 import type { Range } from "@/models/reduce";
 
 export type Session = Schemas["Session"];
@@ -22,19 +24,15 @@ const UNFINISHED_REFRESH_MS = 3000;
 export const of = ({ id }: { id: string }) => ({ params: { path: { session_id: id } } });
 
 export function useSession(id: string | null) {
-  const query = useQuery({
+  const polling = usePolling(UNFINISHED_REFRESH_MS);
+  return useQuery({
     queryKey: ["session", id],
     queryFn: () => answer(api.GET("/api/v1/sessions/{session_id}", of({ id: id as string }))),
     enabled: Boolean(id),
+    refetchInterval: ({ state: { data, error } }) =>
+      (data ? isUnderWay(data) || data.awaits_station : error instanceof Problem && error.status === 0) &&
+      polling,
   });
-  const { data, refetch } = query;
-  const unfinished = data && (isUnderWay(data) || data.awaits_station);
-  useEffect(() => {
-    if (!unfinished) return;
-    const timer = setInterval(refetch, UNFINISHED_REFRESH_MS);
-    return () => clearInterval(timer);
-  }, [unfinished, refetch]);
-  return query;
 }
 
 export function useAnalyses(session_id: string) {

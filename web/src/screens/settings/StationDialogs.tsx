@@ -2,6 +2,7 @@ import { useState } from "react";
 import { api, type Schemas } from "@/api/client";
 import { isUnderWay } from "@/models/live/session";
 import type { StationView } from "@/models/live/views";
+import { Problem } from "@/models/problem";
 import { ChangeDialog } from "@/widgets/ChangeDialog";
 import { Copyable } from "@/widgets/Copyable";
 import { Dialog } from "@/widgets/Dialog";
@@ -15,11 +16,16 @@ interface StationProps {
   onClose: () => void;
 }
 
-export function AddStation({ onClose }: { onClose: () => void }) {
+export function AddStation({ taken, onClose }: { taken: string[]; onClose: () => void }) {
   const [name, setName] = useState("");
   const [issued, setIssued] = useState<Schemas["IssuedToken"]>();
   if (issued) return <BridgeCommand issued={issued} onClose={onClose} />;
-  const save = () => issueToken({ role: "station", name });
+  const save = async () => {
+    // The server would take it for a second token of that station, and two rooms would share one.
+    if (taken.includes(name.trim()))
+      throw new Problem("A station has this name already. Choose another.", 409);
+    return issueToken({ role: "station", name });
+  };
   return (
     <ChangeDialog title="Add a station" submitLabel="Add station" onSaved={setIssued} {...{ save, onClose }}>
       <TextField label="Name" placeholder="Room 1" required value={name} onChange={setName} />

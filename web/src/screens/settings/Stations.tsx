@@ -2,6 +2,7 @@ import { useQuery } from "@tanstack/react-query";
 import { KeyRound, MonitorCog, Pencil, Plus, Trash2 } from "lucide-react";
 import { Link } from "react-router";
 import { api } from "@/api/client";
+import { usePolling } from "@/api/polling";
 import { allPages } from "@/api/records";
 import { counted } from "@/models/days";
 import { formatDate, UNKNOWN } from "@/models/format";
@@ -23,7 +24,7 @@ export default function Stations() {
   const stations = useQuery({
     queryKey: ["stations", "settings"],
     queryFn: () => allPages((query) => api.GET("/api/v1/stations", { params: { query } })),
-    refetchInterval: REFRESH_MS,
+    refetchInterval: usePolling(REFRESH_MS),
   });
   const tokens = useTokens().data;
   const tokensOf = ({ id }: StationView) => tokens?.filter(({ station_id }) => station_id === id) ?? [];
@@ -79,7 +80,14 @@ export default function Stations() {
     },
   ];
   const add = (
-    <DialogButton kind="primary" size="small" icon={Plus} dialog={(close) => <AddStation onClose={close} />}>
+    <DialogButton
+      kind="primary"
+      size="small"
+      icon={Plus}
+      dialog={(close) => (
+        <AddStation taken={stations.data?.items.map(({ name }) => name) ?? []} onClose={close} />
+      )}
+    >
       Add a station
     </DialogButton>
   );

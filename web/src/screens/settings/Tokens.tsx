@@ -6,7 +6,7 @@ import { ChangeDialog } from "@/widgets/ChangeDialog";
 import { Copyable } from "@/widgets/Copyable";
 import { Dialog } from "@/widgets/Dialog";
 import { DialogButton } from "@/widgets/DialogButton";
-import { Choice, TextField } from "@/widgets/Fields";
+import { Choice, NumberField, TextField } from "@/widgets/Fields";
 import { Notice } from "@/widgets/Notice";
 import { Card } from "@/widgets/Page";
 import { Empty, Loaded } from "@/widgets/States";
@@ -34,6 +34,11 @@ const COLUMNS: Column<Schemas["Token"]>[] = [
   },
   { heading: "Role", cell: ({ role }) => ROLE_NAMES[role as Role] },
   { heading: "Made", optional: true, cell: ({ created_at }) => formatDate(created_at) },
+  {
+    heading: "Expires",
+    optional: true,
+    cell: ({ expires_at }) => (expires_at ? formatDate(expires_at) : "Never"),
+  },
   { heading: "Revoke", hideHeading: true, numeric: true, cell: (token) => <Revoke token={token} /> },
 ];
 
@@ -62,7 +67,7 @@ export default function Tokens() {
 }
 
 function AddToken({ onClose }: { onClose: () => void }) {
-  const { draft, field } = useDraft({ name: "", role: "integration" as Role });
+  const { draft, field } = useDraft({ name: "", role: "integration" as Role, days: null as number | null });
   const [issued, setIssued] = useState<Schemas["IssuedToken"]>();
   return issued ? (
     <Dialog title="The new token" onClose={onClose}>
@@ -82,6 +87,15 @@ function AddToken({ onClose }: { onClose: () => void }) {
     >
       <TextField label="Used by" hint="The audit trail shows this name." required {...field("name")} />
       <Choice label="Role" options={ROLES} hint={MAY[draft.role]} {...field("role")} />
+      <NumberField
+        label="Expires after"
+        unit="days"
+        hint="Leave it empty for one that lasts until it is revoked."
+        min={1}
+        max={3660}
+        step={1}
+        {...field("days")}
+      />
     </ChangeDialog>
   );
 }

@@ -32,6 +32,7 @@ const COLUMNS: Column<User>[] = [
     ),
   },
   { heading: "Role", cell: ({ role, disabled }) => (disabled ? <Badge>Disabled</Badge> : ROLE_NAMES[role]) },
+  { heading: "Signs in with", optional: true, cell: ({ sso }) => (sso ? "Single sign-on" : "A password") },
   { heading: "Added", optional: true, cell: ({ created_at }) => formatDate(created_at) },
   {
     heading: "Change",
@@ -101,12 +102,19 @@ function EditUser({ user, onClose }: { user: User; onClose: () => void }) {
     });
   return (
     <ChangeDialog title={`Edit ${user.name}`} submitLabel="Save" done="Saved." {...{ save, onClose }}>
-      <Choice {...ROLE} {...field("role")} />
-      <NewPassword
-        label="New password"
-        hint="Leave it empty to keep the present one."
-        {...field("password")}
-      />
+      {user.sso ? (
+        <p>This user comes in by single sign-on, which decides the role and holds the password.</p>
+      ) : (
+        <>
+          {" "}
+          <Choice {...ROLE} {...field("role")} />
+          <NewPassword
+            label="New password"
+            hint="Leave it empty to keep the present one."
+            {...field("password")}
+          />
+        </>
+      )}
       <Checkbox
         label="Disabled: cannot sign in"
         checked={draft.disabled}

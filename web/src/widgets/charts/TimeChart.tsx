@@ -25,6 +25,10 @@ interface TimeChartProps {
   /** How values are shown. An `AmplitudeScale` fits. */
   scale?: { unit: string; factor?: number; decimals?: number };
   fromZero?: boolean;
+  /** The value axis runs this far each way from zero, so that charts can share it. */
+  reach?: number;
+  /** For one of a stack of charts, whose last has the axis. */
+  hideTimeAxis?: boolean;
   spans?: readonly Span[];
   /** The seconds in view; by default all. */
   range?: Range | null;
@@ -37,7 +41,7 @@ interface TimeChartProps {
 
 /** Curves over time, of any length: what is in view is reduced to the extremes of each pixel column. */
 export function TimeChart(props: TimeChartProps) {
-  const { title, time, curves, spans, range, fromZero, group, height = 170 } = props;
+  const { title, time, curves, spans, range, fromZero, reach, hideTimeAxis, group, height = 170 } = props;
   const { unit = "", factor = 1, decimals = 1 } = props.scale ?? {};
   const [from, to] = range ?? [time[0] ?? 0, time[time.length - 1] ?? 1];
   const [columns, setColumns] = useState(600);
@@ -47,10 +51,10 @@ export function TimeChart(props: TimeChartProps) {
     return reduceToColumns(time, values, [from, to], columns);
   }, [time, curves, from, to, columns]);
 
-  const latest = useRef({ from, to, spans, onRange: props.onRange });
-  latest.current = { from, to, spans, onRange: props.onRange };
+  const latest = useRef({ from, to, reach, spans, onRange: props.onRange });
+  latest.current = { from, to, reach, spans, onRange: props.onRange };
   const looks = JSON.stringify(curves.map(({ colour, dashed, width }) => ({ colour, dashed, width })));
-  const zoomable = Boolean(props.onRange);
+  const [zoomable, centred] = [Boolean(props.onRange), Boolean(reach)];
 
   const options = useCallback((): PlotOptions => {
     const paint = spanPainter();
@@ -69,21 +73,24 @@ export function TimeChart(props: TimeChartProps) {
       dash: dashed ? [6, 5] : undefined,
       points: { space: 12, size: 5, fill: themeColour(colour) },
     }));
+    const eachWay = ({ reach = 1 } = latest.current): [number, number] => [-reach, reach];
+    const upwards: uPlot.Range.Function = (_plot, _least, greatest) => [0, greatest * 1.15 || 1];
     return {
-      padding: [8, 12, 0, 0],
+      padding: [8, 20, hideTimeAxis ? 8 : 0, 0],
       series: [{}, ...lines],
       scales: {
         x: { time: false, range: () => [latest.current.from, latest.current.to] },
-        y: fromZero ? { range: (_plot, _least, greatest) => [0, greatest * 1.08 || 1] } : {},
+        y: centred ? { range: () => eachWay() } : fromZero ? { range: upwards } : {},
       },
       axes: [
         axis({
+          show: !hideTimeAxis,
           size: 28,
           space: 80,
           grid: { show: false },
           values: (_, at) => at.map((s) => `${tickText(s)} s`),
         }),
-        axis({ size: 56, space: 28, values: (_, at) => at.map((value) => tickText(value * factor)) }),
+        axis({ size: 56, space: 20, values: (_, at) => at.map((value) => tickText(value * factor)) }),
       ],
       cursor: {
         y: false,
@@ -97,7 +104,7 @@ export function TimeChart(props: TimeChartProps) {
         setCursor: [(plot) => setCursor(plot.cursor.idx ?? null)],
       },
     };
-  }, [looks, factor, fromZero, group, zoomable]);
+  }, [looks, factor, fromZero, centred, hideTimeAxis, group, zoomable]);
 
   const reading = (curve: number) => {
     const value = data[curve + 1]?.[cursor ?? -1];

@@ -14,11 +14,7 @@ export function GoalList({ goals }: { goals: Schemas["GoalProgress"][] }) {
             <span>
               <strong>{goal.label}</strong> <span className="muted small">{goal.side}</span>
             </span>
-            {goal.met && (
-              <Badge tone="good" icon={Check}>
-                Met
-              </Badge>
-            )}
+            {goal.latest !== null && <span className="number">{brief(goal.latest, goal.unit)}</span>}
           </div>
           <div
             className={styles.meter}
@@ -28,12 +24,17 @@ export function GoalList({ goals }: { goals: Schemas["GoalProgress"][] }) {
             <i style={{ width: `${goal.percent ?? 0}%` }} />
           </div>
           <div className="row spread muted small">
-            <span>{goal.latest === null ? "Not measured yet" : `Now ${brief(goal.latest, goal.unit)}`}</span>
             <span>
               {goal.lower_is_better ? "At most" : "At least"}{" "}
               {formatQuantity(goal.value, goal.unit, Number.isInteger(goal.value) ? 0 : 1)}
               {goal.by && ` by ${formatDate(goal.by)}`}
             </span>
+            {goal.met && (
+              <Badge tone="good" icon={Check}>
+                Met
+              </Badge>
+            )}
+            {goal.latest === null && "Not measured yet"}
           </div>
         </li>
       ))}

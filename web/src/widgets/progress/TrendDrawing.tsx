@@ -4,7 +4,7 @@ import styles from "./Progress.module.css";
 
 /** Pixels for the value axis. */
 export const LEFT = 36;
-const [TOP, BOTTOM, HEIGHT] = [8, 138, 160];
+const [TOP, BOTTOM, HEIGHT] = [8, 154, 176];
 const PIXELS_PER_DOT = 7;
 
 interface DrawingProps {
