@@ -31,7 +31,7 @@ def treated(site):
 def test_the_charts_read_out_stored_values_and_keep_unlike_sessions_apart(treated, page):
     patient, sessions = treated
     page.goto(f"/patients/{patient['id']}")
-    expect(page.get_by_text("L2: Measured differently: band-pass filter").first).to_be_visible()
+    expect(page.get_by_text("is L2. Measured differently: band-pass filter").first).to_be_visible()
     peaks = page.get_by_role("slider", name="Chart of Peak RMS")
     points_per_line = [len(line.get_attribute("points").split()) for line in peaks.locator("polyline").all()]
     assert points_per_line == [2, 1, 2, 1]

@@ -2,12 +2,14 @@
 
 import csv
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import check_screen, fill_by_keyboard, tab_to
 from tests.support.server import ok
+from tests.support.waiting import wait_for
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -19,6 +21,19 @@ def program_id(site):
 
 def microvolts(millivolts):
     return f"{1000 * millivolts:.0f} µV"
+
+
+def fail_the_signal_check(site, station):
+    with ThreadPoolExecutor() as pool:
+        check = pool.submit(site.api.post, f"/stations/{station.id}/signal-check")
+
+        def heard_enough():
+            station.send(bytes(500 * station.layout.row_bytes))
+            station.settle()
+            return check.done()
+
+        wait_for(heard_enough)
+    assert not ok(check.result())["good"]
 
 
 def column(page, table, heading):
@@ -87,14 +102,16 @@ def test_the_review_shows_the_stored_measures_and_zooms_down_to_single_samples(s
 
 def test_a_faulty_session_is_annotated_analysed_again_excluded_and_moved(site, program_id, page):
     station, rightful = site.scripted_station(), site.patient(family_name="Rightful")
+    fail_the_signal_check(site, station)
     started = site.start_session(station.id, program_id=program_id)
     station.send(bytes(6000 * station.layout.row_bytes))
     station.perform(started["program"])
     session = site.ended(started["id"])
     flat = next(warning for warning in session["result"]["warnings"] if warning["code"] == "flat")
     page.goto(f"/sessions/{session['id']}")
-    expect(page.get_by_text(flat["message"])).to_be_visible()
-    expect(column(page, "Table of rounds", "Signal").first).to_contain_text("Not trusted: no signal")
+    expect(page.get_by_text(flat["message"], exact=True)).to_be_visible()
+    expect(page.get_by_text("in spite of a failed signal check")).to_be_visible()
+    expect(column(page, "Table of rounds", "Signal").first).to_contain_text("Not trusted no signal")
 
     def answer(button, *texts):
         page.get_by_role("button", name=button).click()

@@ -85,7 +85,7 @@ function NotJoined({ progress, side }: { progress: Progress; side: Side }) {
     <>
       {last?.reason && (
         <Notice title={`These sessions form ${series.length} series, which are not joined.`}>
-          Their amplitudes do not compare. {last.name}: {last.reason}
+          Their amplitudes do not compare. The latest is {last.name}. {last.reason}
         </Notice>
       )}
       {[...cautions].map((caution) => (

@@ -35,9 +35,13 @@ export function Notes({ session }: { session: Session }) {
           "Pain before": formatQuantity(pain_before, "of 10"),
           "Pain after": formatQuantity(pain_after, "of 10"),
           Load: load_kg === null ? UNKNOWN : `${load_kg} kg`,
-          Notes: notes,
         }}
       />
+      {notes && (
+        <p className={styles.notes} dir="auto">
+          {notes}
+        </p>
+      )}
     </Card>
   );
 }

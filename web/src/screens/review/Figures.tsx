@@ -21,41 +21,43 @@ export function Summary({ result }: { result: Result }) {
   return (
     <Card>
       <h2 className="visually-hidden">Summary</h2>
-      <div className={styles.figures}>
-        {MUSCLES.map(({ key, name }) => (
+      {result.trusted_rounds > 0 && (
+        <div className={styles.figures}>
+          {MUSCLES.map(({ key, name }) => (
+            <Stat
+              key={key}
+              label={<Key colour={key}>{name} mean peak</Key>}
+              value={scale.number(result[key].peak_mean)}
+              unit={scale.unit}
+              note={spread(result[key])}
+            />
+          ))}
           <Stat
-            key={key}
-            label={<Key colour={key}>{name} mean peak</Key>}
-            value={scale.number(result[key].peak_mean)}
-            unit={scale.unit}
-            note={spread(result[key])}
+            label="VM:VL"
+            value={formatNumber(result.vm_vl_ratio, 2)}
+            note={isKnown(balance_percent) && `Balance ${formatQuantity(balance_percent, "%")}`}
           />
-        ))}
-        <Stat
-          label="VM:VL"
-          value={formatNumber(result.vm_vl_ratio, 2)}
-          note={isKnown(balance_percent) && `Balance ${formatQuantity(balance_percent, "%")}`}
-        />
-        <Stat
-          label="Mean hold"
-          value={formatNumber(result.hold_s_mean, 1)}
-          unit="s"
-          note={result.hold_basis === "target" ? "At the target" : "Above half peak"}
-        />
-        {motion && (
           <Stat
-            label="Range"
-            value={formatQuantity(motion.range_deg, "°")}
-            note={`Extension lag ${formatQuantity(motion.extension_lag_deg, "°")}`}
+            label="Mean hold"
+            value={formatNumber(result.hold_s_mean, 1)}
+            unit="s"
+            note={result.hold_basis === "target" ? "At the target" : "Above half peak"}
           />
-        )}
-        <Stat
-          label="Score"
-          value={formatNumber(result.score_mean)}
-          unit="of 100"
-          note={`${result.trusted_rounds} of ${result.rounds.length} trusted`}
-        />
-      </div>
+          {motion && (
+            <Stat
+              label="Range"
+              value={formatQuantity(motion.range_deg, "°")}
+              note={`Extension lag ${formatQuantity(motion.extension_lag_deg, "°")}`}
+            />
+          )}
+          <Stat
+            label="Score"
+            value={formatNumber(result.score_mean)}
+            unit="of 100"
+            note={`${result.trusted_rounds} of ${result.rounds.length} trusted`}
+          />
+        </div>
+      )}
       <ul className={`plain-list ${styles.sentences}`} aria-label="Summary">
         {result.summary.map((sentence) => (
           <li key={sentence}>{sentence}</li>

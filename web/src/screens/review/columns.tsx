@@ -69,13 +69,19 @@ const DELAY = quantity<Round | Repetition>("VM delay (experimental)", (row) => r
 
 function Trust({ round: { trusted, complete, warning_codes } }: { round: Round }) {
   const remarks = [...(complete ? [] : ["incomplete"]), ...warning_codes.map(faultName)].join(", ");
-  if (!trusted) return <Badge tone="caution">Not trusted: {remarks}</Badge>;
-  return remarks ? <Badge>{remarks}</Badge> : <span className="muted">Good</span>;
+  if (!trusted)
+    return (
+      <>
+        <Badge tone="caution">Not&nbsp;trusted</Badge> <p className="muted small">{remarks}</p>
+      </>
+    );
+  return remarks ? <span className="small">{remarks}</span> : <span className="muted">Good</span>;
 }
 
 export function roundColumns(result: Result, onLook: Look): Column<Round>[] {
   return [
     numbered<Round>("Round", ({ round }) => round, onLook),
+    { heading: "Signal", cell: (round) => <Trust round={round} /> },
     ...maxima<Round>(result),
     ...(result.reference
       ? perMuscle<Round>(({ key, name }) =>
@@ -102,7 +108,6 @@ export function roundColumns(result: Result, onLook: Look): Column<Round>[] {
         </>
       ),
     },
-    { heading: "Signal", cell: (round) => <Trust round={round} /> },
   ];
 }
 

@@ -39,6 +39,9 @@ interface TimeChartProps {
   height?: number;
 }
 
+/** A Delta sum in counts runs to more digits than the axis has room for. */
+const shortTick = (value: number) => (Math.abs(value) < 1e6 ? tickText(value) : `${tickText(value / 1e6)}M`);
+
 /** Curves over time, of any length: what is in view is reduced to the extremes of each pixel column. */
 export function TimeChart(props: TimeChartProps) {
   const { title, time, curves, spans, range, fromZero, reach, hideTimeAxis, group, height = 170 } = props;
@@ -90,7 +93,7 @@ export function TimeChart(props: TimeChartProps) {
           grid: { show: false },
           values: (_, at) => at.map((s) => `${tickText(s)} s`),
         }),
-        axis({ size: 56, space: 20, values: (_, at) => at.map((value) => tickText(value * factor)) }),
+        axis({ size: 56, space: 20, values: (_, at) => at.map((value) => shortTick(value * factor)) }),
       ],
       cursor: {
         y: false,
