@@ -41,6 +41,7 @@ async def export_patient(patient_id: str, clinic: TheClinic, who: Who) -> ZipRes
     def begin(db: Db) -> None:
         audit.record(db, who, "read", "export of everything", patients.get(db, patient_id).id)
 
+    await clinic.save()  # with the last samples of what has just ended
     await clinic.machines.save()
     await clinic.readings.flush()
     await clinic.database.run(begin)

@@ -66,6 +66,7 @@ class Period:
     started_before: datetime | None = None
 
     def counted(self, table: type[SessionRow] | type[RunRow]) -> ColumnElement[bool]:
+        counted: ColumnElement[bool]
         if table is SessionRow:
             counted = SessionRow.digest.is_not(None) & SessionRow.excluded_reason.is_(None)
         else:
@@ -153,7 +154,8 @@ def _sessions(subject: Subject) -> Iterator[list[Cell]]:
             *(getattr(digest, name) for name in OF_DIGEST),
             *_amplitudes(digest.unit, [*peaks, digest.delta_rms_sum]),
             *(digest.vl.percent_of_reference, digest.vm.percent_of_reference),
-            *(motion and motion.min_deg, motion and motion.max_deg, " ".join(digest.quality_warnings)),
+            *((motion.min_deg, motion.max_deg) if motion else (None, None)),
+            " ".join(digest.quality_warnings),
         ]
 
 

@@ -2,10 +2,10 @@ import { keepPreviousData, useInfiniteQuery } from "@tanstack/react-query";
 import { ScrollText, X } from "lucide-react";
 import { Link } from "react-router";
 import { answer, api, type Schemas } from "@/api/client";
-import { fullName, UNKNOWN } from "@/models/format";
+import { formatDate, fullName, UNKNOWN } from "@/models/format";
 import { Button } from "@/widgets/Button";
 import { SelectField, TextField } from "@/widgets/Fields";
-import { ProblemNotice } from "@/widgets/Notice";
+import { Notice, ProblemNotice } from "@/widgets/Notice";
 import { Card } from "@/widgets/Page";
 import { Empty, Loaded } from "@/widgets/States";
 import { type Column, Table } from "@/widgets/Table";
@@ -17,7 +17,7 @@ import { startOf } from "./period";
 type Entry = Schemas["AuditEntry"];
 
 const AT_ONCE = 50;
-const TO_THE_SECOND = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "medium" });
+const TO_THE_SECOND = new Intl.DateTimeFormat("en-GB", { timeStyle: "medium" });
 const ACTIONS: Record<Entry["action"], string> = {
   read: "Read",
   create: "Created",
@@ -28,12 +28,21 @@ const ACTIONS: Record<Entry["action"], string> = {
 const AN_ID = /([0-9a-f]{8})-[0-9a-f-]{27}/g;
 
 const COLUMNS: Column<Entry>[] = [
-  { heading: "When", cell: ({ at }) => TO_THE_SECOND.format(new Date(at)) },
+  {
+    heading: "When",
+    cell: ({ at }) => (
+      <>
+        <span className="number">{formatDate(at)}</span>
+        <div className="muted small number">{TO_THE_SECOND.format(new Date(at))}</div>
+      </>
+    ),
+  },
   {
     heading: "Who",
     cell: ({ actor, role }) => (
       <>
-        <bdi>{actor}</bdi> <span className="muted small">{role}</span>
+        <bdi>{actor}</bdi>
+        <div className="muted small">{role}</div>
       </>
     ),
   },
@@ -48,8 +57,8 @@ function Whom({ patient, patient_id }: Entry) {
     <>
       <Link to={`/patients/${patient.id}`}>
         <bdi>{fullName(patient)}</bdi>
-      </Link>{" "}
-      <span className="muted small">{patient.mrn}</span>
+      </Link>
+      <div className="muted small">{patient.mrn}</div>
     </>
   ) : (
     <Link to={`?${new URLSearchParams({ patient: patient_id })}`} title={patient_id}>
@@ -83,41 +92,49 @@ export default function AuditTrail() {
       Show all patients
     </Button>
   );
+  const erased = patientId && entries.data?.some((entry) => entry.patient_id === patientId && !entry.patient);
   return (
-    <Card title={patientId ? "Audit trail of one patient" : "Audit trail"} actions={widen} flush>
-      <search className={`columns ${styles.filters}`}>
-        <TextField label="Record number" autoComplete="off" maxLength={200} {...field("mrn")} />
-        <TextField label="User or token" autoComplete="off" maxLength={200} {...field("actor")} />
-        <SelectField label="Action" {...field("action")}>
-          <option value="">Any</option>
-          {Object.entries(ACTIONS).map(([action, name]) => (
-            <option key={action} value={action}>
-              {name}
-            </option>
-          ))}
-        </SelectField>
-        <TextField label="From" type="date" {...field("from")} />
-        <TextField label="Until" type="date" {...field("until")} />
-      </search>
-      <Loaded query={entries}>
-        {(rows) =>
-          rows.length ? (
-            <Table label="Audit entries" columns={COLUMNS} rows={rows} rowKey={({ id }) => id} />
-          ) : (
-            <Empty icon={ScrollText} title="No entries match">
-              Type a record number or a name in full, or choose a longer period.
-            </Empty>
-          )
-        }
-      </Loaded>
-      {entries.hasNextPage && (
-        <div className={styles.more}>
-          <ProblemNotice error={entries.error} />
-          <Button kind="quiet" busy={entries.isFetchingNextPage} onClick={() => entries.fetchNextPage()}>
-            Show older entries
-          </Button>
-        </div>
+    <>
+      {erased && (
+        <Notice tone="good" title="This patient is erased.">
+          Only these entries remain, with no name.
+        </Notice>
       )}
-    </Card>
+      <Card title={patientId ? "Audit trail of one patient" : "Audit trail"} actions={widen} flush>
+        <search className={`columns ${styles.filters}`}>
+          <TextField label="Record number" autoComplete="off" maxLength={200} {...field("mrn")} />
+          <TextField label="User or token" autoComplete="off" maxLength={200} {...field("actor")} />
+          <SelectField label="Action" {...field("action")}>
+            <option value="">Any</option>
+            {Object.entries(ACTIONS).map(([action, name]) => (
+              <option key={action} value={action}>
+                {name}
+              </option>
+            ))}
+          </SelectField>
+          <TextField label="From" type="date" {...field("from")} />
+          <TextField label="Until" type="date" {...field("until")} />
+        </search>
+        <Loaded query={entries}>
+          {(rows) =>
+            rows.length ? (
+              <Table label="Audit entries" columns={COLUMNS} rows={rows} rowKey={({ id }) => id} />
+            ) : (
+              <Empty icon={ScrollText} title="No entries match">
+                Type a record number or a name in full, or choose a longer period.
+              </Empty>
+            )
+          }
+        </Loaded>
+        {entries.hasNextPage && (
+          <div className={styles.more}>
+            <ProblemNotice error={entries.error} />
+            <Button kind="quiet" busy={entries.isFetchingNextPage} onClick={() => entries.fetchNextPage()}>
+              Show older entries
+            </Button>
+          </div>
+        )}
+      </Card>
+    </>
   );
 }

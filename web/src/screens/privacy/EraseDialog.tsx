@@ -1,39 +1,24 @@
-import { useMutation, useQueryClient } from "@tanstack/react-query";
 import { useState } from "react";
-import { useNavigate } from "react-router";
-import { ACCOUNT } from "@/api/account";
 import { api, type Schemas } from "@/api/client";
 import { fullName } from "@/models/format";
-import { FormDialog } from "@/widgets/Dialog";
+import { ChangeDialog } from "@/widgets/ChangeDialog";
 import { TextField } from "@/widgets/Fields";
 import { Notice } from "@/widgets/Notice";
-import { toast } from "@/widgets/Toasts";
 import styles from "./Privacy.module.css";
 
 export function EraseDialog({ patient, onClose }: { patient: Schemas["Patient"]; onClose: () => void }) {
   const [mrn, setMrn] = useState("");
-  const [navigate, queries] = [useNavigate(), useQueryClient()];
-  const erase = useMutation({
-    meta: { inline: true },
-    mutationFn: async () => {
-      await api.POST("/api/v1/patients/{patient_id}/erase", {
-        params: { path: { patient_id: patient.id } },
-        body: { mrn },
-      });
-      // The browser forgets the patient too, so the way back shows nothing of them.
-      queries.removeQueries({ predicate: ({ queryKey }) => queryKey[0] !== ACCOUNT[0] });
-      await navigate("/patients", { replace: true });
-      toast.done("The patient is erased.");
-    },
-  });
+  const save = async () => {
+    await api.POST("/api/v1/patients/{patient_id}/erase", {
+      params: { path: { patient_id: patient.id } },
+      body: { mrn },
+    });
+    // A full load leaves nothing of the patient in the browser's memory. The button stays busy until it is done.
+    location.replace(`/settings/audit?patient=${patient.id}`);
+    await new Promise(() => {});
+  };
   return (
-    <FormDialog
-      title="Erase this patient?"
-      submitLabel="Erase for good"
-      change={erase}
-      onSubmit={() => erase.mutate()}
-      onClose={onClose}
-    >
+    <ChangeDialog title="Erase this patient?" submitLabel="Erase for good" {...{ save, onClose }}>
       <Notice tone="caution" title="This cannot be undone.">
         Check first that the law lets you erase a medical record.
       </Notice>
@@ -55,6 +40,6 @@ export function EraseDialog({ patient, onClose }: { patient: Schemas["Patient"];
         value={mrn}
         onChange={setMrn}
       />
-    </FormDialog>
+    </ChangeDialog>
   );
 }
