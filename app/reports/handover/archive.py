@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from time import localtime
 from typing import BinaryIO, cast
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from app.recordings.writers.tables import Table, write_csv
 from app.storage.database import Database, Db
@@ -14,9 +13,7 @@ from app.storage.database import Database, Db
 class Archive(ZipFile):
     def member(self, name: str) -> BinaryIO:
         """To be written bit by bit, to any size."""
-        entry = ZipInfo(name, localtime()[:6])
-        entry.compress_type = ZIP_DEFLATED
-        return cast(BinaryIO, self.open(entry, "w", force_zip64=True))
+        return cast(BinaryIO, self.open(name, "w", force_zip64=True))
 
     def add(self, name: str, content: bytes) -> None:
         with self.member(name) as member:
@@ -32,7 +29,7 @@ def writing(database_url: str, file: Path) -> Iterator[tuple[Db, Archive]]:
     with (
         closing(Database(database_url)) as database,
         database.transaction() as db,
-        Archive(file, "w") as archive,
+        Archive(file, "w", ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         db.connection().exec_driver_sql(
             "BEGIN" if database.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
