@@ -9,7 +9,7 @@ from app.emg.inputs import Reference, RoundSpan, Target
 from app.emg.result import Muscle, RoundScore, SignalWarning
 from app.storage.tables.sessions import Status
 from app.therapy.program import Program, Side
-from app.wire.stream import Cue, Layout
+from app.wire.stream import Layout, SessionCue
 from app.wire.viewer_link import PROTOCOL
 
 
@@ -51,7 +51,7 @@ class SignalCheck(View):
 class CueView(View):
     """What the patient is asked to do. `idle` means that the session is paused."""
 
-    cue: Cue
+    cue: SessionCue
     round: int
     set: int
     start_sample: int

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,9 @@ EMG_RAILS_MV = (-32768 * MV_PER_COUNT, 32767 * MV_PER_COUNT)
 REST_RMS_MV = 0.006
 REACTION_S = 0.2
 MOVE_S = 1.3
+GENTLE_SHARE = 0.4
+SHARES: dict[Cue, float] = {"lift": 1.0, "hold": 1.0, "gentle": GENTLE_SHARE}  # of a full lift
+FREE_STEP_S = 3.0  # left free, the patient rests and moves in turn, this long each
 SWAY_HZ = np.array([0.31, 0.83, 1.9])  # nobody holds a level; unrelated rates keep the sway from repeating
 
 
@@ -43,7 +47,10 @@ class Patient:
         self._muscles = [MuscleNoise(sample_rate_hz, seed) for seed in muscle_seeds]
         self._sway_phases = self._random.uniform(0, 2 * np.pi, (2, len(SWAY_HZ), 1))
         self._sample = 0
-        self._working = False
+        self._share = 0.0
+        self._free_shares = cycle((1.0, GENTLE_SHARE))
+        self._free_step = round(FREE_STEP_S * sample_rate_hz)
+        self._free_turn: int | None = None  # the sample at which a free patient next moves or rests
         self._tiredness = 0.0
         # A posture is the RMS of VL and of VM, the angle, and the tiredness. It glides from one to the next.
         self._from = self._to = self._resting()
@@ -52,23 +59,19 @@ class Patient:
     def cue(self, cue: Cue) -> None:
         if cue == "idle":
             self._tiredness = 0.0
-        working = cue in ("lift", "hold")
-        if working != self._working:
-            now_s = self._sample / self.layout.sample_rate_hz
-            self._from = self._posture(np.array([now_s]))[:, 0]
-            self._to = self._lifted() if working else self._resting()
-            self._working, self._glide_start_s = working, now_s + REACTION_S
+        self._free_turn = self._sample + self._free_step if cue == "free" else None
+        self._work(SHARES.get(cue, 0.0))
 
     def values(self, count: int) -> NDArray[np.float64]:
         """The next samples, shaped (count, 3)."""
-        time_s = np.arange(self._sample, self._sample + count) / self.layout.sample_rate_hz
-        self._sample += count
-        posture = self._posture(time_s)
-        sway = np.sin(2 * np.pi * SWAY_HZ[:, None] * time_s + self._sway_phases).mean(axis=1)  # (2, count)
-        rms_mv = np.hypot(posture[:2] * (1 + 0.12 * sway), REST_RMS_MV)
-        vl, vm = (rms * muscle.take(posture[3]) for rms, muscle in zip(rms_mv, self._muscles, strict=True))
-        effort = posture[0] / max(self._traits.strength_mv, REST_RMS_MV)
-        return np.column_stack([vl, vm, posture[2] - 0.8 * effort * sway[0]])
+        stop, parts = self._sample + count, []
+        while self._free_turn is not None and self._free_turn <= stop:
+            parts.append(self._measure(self._free_turn - self._sample))
+            self._work(0.0 if self._share else next(self._free_shares))
+            self._free_turn += self._free_step
+        if self._sample < stop or not parts:
+            parts.append(self._measure(stop - self._sample))
+        return np.concatenate(parts)
 
     def rows(self, count: int, machine_angle_deg: float | None = None) -> bytes:
         values = self.values(count)
@@ -84,6 +87,25 @@ class Patient:
             self.cue(cue)
             parts.append(self.rows(count))
         return b"".join(parts)
+
+    def _work(self, share: float) -> None:
+        if share != self._share:
+            now_s = self._sample / self.layout.sample_rate_hz
+            self._from = self._posture(np.array([now_s]))[:, 0]
+            self._to = self._resting()
+            if share:
+                self._to = (1 - share) * self._to + share * self._lifted()
+            self._share, self._glide_start_s = share, now_s + REACTION_S
+
+    def _measure(self, count: int) -> NDArray[np.float64]:
+        time_s = np.arange(self._sample, self._sample + count) / self.layout.sample_rate_hz
+        self._sample += count
+        posture = self._posture(time_s)
+        sway = np.sin(2 * np.pi * SWAY_HZ[:, None] * time_s + self._sway_phases).mean(axis=1)  # (2, count)
+        rms_mv = np.hypot(posture[:2] * (1 + 0.12 * sway), REST_RMS_MV)
+        vl, vm = (rms * muscle.take(posture[3]) for rms, muscle in zip(rms_mv, self._muscles, strict=True))
+        effort = posture[0] / max(self._traits.strength_mv, REST_RMS_MV)
+        return np.column_stack([vl, vm, posture[2] - 0.8 * effort * sway[0]])
 
     def _posture(self, time_s: NDArray[np.float64]) -> NDArray[np.float64]:
         done = ((time_s - self._glide_start_s) / MOVE_S).clip(0, 1)

@@ -12,7 +12,7 @@ from typing import Self
 from app.emg.inputs import RoundSpan, sample_at
 from app.errors import Conflict
 from app.therapy.program import Program
-from app.wire.stream import Cue
+from app.wire.stream import SessionCue
 
 COUNT_IN_S = 3
 MAX_PAUSE_S = 15 * 60
@@ -23,7 +23,7 @@ MAX_SESSION_S = 3 * 3600
 class Phase:
     """What the patient is asked to do from `start_sample` until `stop_sample`, in or before `round`."""
 
-    cue: Cue
+    cue: SessionCue
     round: int
     set: int
     start_sample: int
@@ -83,7 +83,7 @@ class Timeline:
         """The phase that the next sample belongs to. `at` must be before `end`."""
         finished = self.finished(at)
         number = finished + 1
-        marks: list[tuple[Cue, int, int]]
+        marks: list[tuple[SessionCue, int, int]]
         if self.paused_at is not None:
             marks = [("idle", self.paused_at, self.end)]
         elif at < (span := self.spans[finished]).start:

@@ -21,7 +21,7 @@ MAX_TEXT_BYTES = 64
 # A name's position is its code on the wire.
 ENCODINGS: tuple[Encoding, ...] = ("int16", "float32")
 ROLES: tuple[Role, ...] = ("other", "vl", "vm", "emg", "angle", "thigh_pitch", "shank_pitch")
-CUES: tuple[Cue, ...] = ("idle", "ready", "lift", "hold", "lower", "rest")
+CUES: tuple[Cue, ...] = ("idle", "ready", "lift", "hold", "lower", "rest", "gentle", "free")
 
 HAS_MACHINE = 0x01
 IS_ENVELOPE = 0x01

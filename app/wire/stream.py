@@ -11,7 +11,8 @@ MAX_SAMPLE_RATE_HZ = 20_000
 
 Encoding = Literal["int16", "float32", "float64"]
 Role = Literal["vl", "vm", "emg", "angle", "thigh_pitch", "shank_pitch", "other"]
-Cue = Literal["idle", "ready", "lift", "hold", "lower", "rest"]
+SessionCue = Literal["idle", "ready", "lift", "hold", "lower", "rest"]
+Cue = Literal[SessionCue, "gentle", "free"]  # for `emg_trigger`: a small movement, and any when you like
 
 DTYPES: dict[Encoding, np.dtype[np.generic]] = {
     "int16": np.dtype("<i2"),

@@ -142,7 +142,7 @@ class Calibrating:
         recorder.push(values_of([block], self._layout, self._next_sample, block_stop))
         step = self._steps[recorder.step]
         self._next_sample, step.done, step.level = block_stop, recorder.done, recorder.level
-        self._station.show_cue("lift" if recorder.wants_effort else "rest")
+        self._station.show_cue(recorder.cue)
         if recorder.done >= recorder.wanted:
             self._keep(step, recorder.take())
         elif block_stop - self._shown_sample >= SHOWN_EVERY_S * rate_hz:

@@ -47,6 +47,8 @@ class LiveRun:
     @property
     def cue(self) -> Cue:
         """For a device with a light or a beeper: whether effort would move the machine now."""
+        if self.plan.mode == "emg_trigger":
+            return "free" if self.progress.phase == "waiting" else "rest"
         driven = {"emg_target": ("waiting", "flexing"), "emg_proportional": ("flexing", "extending")}
         if self.plan.mode not in driven:
             return "idle"

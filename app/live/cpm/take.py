@@ -8,7 +8,7 @@ from app.live.cpm.views import Step
 from app.therapy.calibration.take import Take, Unusable
 from app.therapy.cpm.effort import EffortMeter, Samples
 from app.therapy.cpm.movements import MovementFinder
-from app.wire.stream import Layout
+from app.wire.stream import Cue, Layout
 
 LEAD_IN_S = 2.0  # to relax, or to build up the effort; it is not judged
 MOVE_S, BETWEEN_S = 2.0, 3.0
@@ -40,6 +40,12 @@ class TakeRecorder:
         if self._finder:  # it begins with rest, without which no movement is judged
             return self._time_s > 0 and 1 <= self._time_s % (MOVE_S + BETWEEN_S) < 1 + MOVE_S
         return self.step == "effort"
+
+    @property
+    def cue(self) -> Cue:
+        if not self.wants_effort:
+            return "rest"
+        return "gentle" if self.step == "small" else "lift"
 
     def push(self, values: Samples) -> None:
         """(samples, channels). Raises `Unusable` once the take has failed."""

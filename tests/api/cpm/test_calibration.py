@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from app.simulator.patient import REST_RMS_MV, Patient, Traits
+from app.simulator.patient import GENTLE_SHARE, REST_RMS_MV, Patient, Traits
 from tests.support.cpm_station import CpmStation
 from tests.support.server import ok, refusal
 from tests.support.waiting import wait_for
@@ -73,19 +73,20 @@ def test_the_methods_are_compared_and_one_that_would_move_a_resting_leg_is_not_s
     cpm.start_moving(beyond_deg=2, mode="emg_proportional", speed_deg_per_min=900)
 
 
-def test_small_and_large_movements_are_counted_and_their_actions_are_chosen_at_the_start(cpm, patient):
+def test_small_and_large_movements_are_counted_and_then_give_the_actions_chosen_at_the_start(cpm):
     ok(begin(cpm, "emg_trigger", movements=2))
     record(cpm, "rest")
-    levels = []
-    for name, strength_mv in (("small", 0.1), ("large", 0.3)):
-        patient.works_at(strength_mv)
-        levels.append(record(cpm, name)["level"])
+    levels = [record(cpm, name)["level"] for name in ("small", "large")]
     effort = ok(cpm.post("calibration/save"))["effort"]
     assert [effort["threshold_1"], effort["threshold_2"]] == pytest.approx(levels)
-    assert levels[1] / levels[0] == pytest.approx(3, rel=0.2)
+    assert levels[1] / levels[0] == pytest.approx(1 / GENTLE_SHARE, rel=0.2)
 
-    started = ok(cpm.try_start(mode="emg_trigger", trigger={"action_1": "output_1"}))["run"]["plan"]["effort"]
+    order = {"mode": "emg_trigger", "angle_source": "goniometer", "flexion_deg": 5, "speed_deg_per_min": 900}
+    started = ok(cpm.try_start(**order, trigger={"action_1": "output_1"}))["run"]["plan"]["effort"]
     assert (started["action_1"], started["threshold_2"]) == ("output_1", effort["threshold_2"])
+    for command in ("Command 2: flex", "Command 1: output_1"):
+        wait_for(lambda command=command: any(command in (each["detail"] or "") for each in cpm.log()), 60)
+    wait_for(lambda: cpm.motor.angle_deg == pytest.approx(5, abs=0.3))
 
 
 def test_a_step_that_fails_says_why_and_can_be_done_again(cpm, patient):
