@@ -7,9 +7,9 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+from tests.api.security import furnishing
 from tests.formats.crawl import Crawl
-from tests.support.cpm_station import SHORT_RUN, CpmStation
-from tests.support.server import ok
+from tests.support.cpm_station import CpmStation
 from tests.support.waiting import wait_for
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -19,37 +19,24 @@ RECORDS = re.compile(
 )
 
 
+class PersistentStation(CpmStation):
+    def start(self, **fields):
+        """A busy computer can hold the bridge up until a guard trips, so this resets and tries again."""
+
+        def attempt():
+            if self.view()["fault"]:
+                self.post("reset")
+            answer = self.try_start(**fields)
+            return answer.is_success and (answer.json()["run"] or {}).get("id")
+
+        return wait_for(attempt, 90)
+
+
 def furnish(site):
-    """Through the API alone. The station stays online until the site closes."""
-    api, station = site.api, site.enter_context(CpmStation(site))
-    program = site.program(rounds=2, round_seconds=1)
-    details = {
-        "family_name": "ตัวอย่าง",
-        "given_name": "Zoë",
-        "birth_date": "1950-02",
-        "surgery_date": "2024-02-29",
-    }
-    patient_id = site.patient(**details, weight_kg=61.5)["id"]
+    """The station stays online until the site closes."""
+    furnishing.furnish(site, site.enter_context(PersistentStation(site)))
+    site.patient(family_name="ตัวอย่าง", given_name="Zoë", birth_date="1950-02")
     site.user()
-
-    session_id = site.finished_session(patient_id, program_id=program["id"], load_kg=1.5)["id"]
-    ok(api.post(f"/sessions/{session_id}/markers", json={"text": "Cramp", "at_s": 0.5}))
-    ok(
-        api.post(
-            f"/sessions/{session_id}/analyses", json={"filter": "bandpass"}, headers={"Idempotency-Key": "1"}
-        )
-    )
-    ok(api.post(f"/patients/{patient_id}/links", json={}))
-    station.ended(wait_for(lambda: _start_run(station), 90))
-    station.wait(run=None)
-
-
-def _start_run(station):
-    """A busy computer can hold the bridge up until a guard trips. How the run then ends does not matter here."""
-    if station.view()["fault"]:
-        station.post("reset")
-    answer = station.try_start(**SHORT_RUN | {"cycles": 1})
-    return answer.is_success and (answer.json()["run"] or {}).get("id")
 
 
 def records(answers):

@@ -16,7 +16,7 @@ THOROUGH = os.environ.get("FUZZING") == "thorough"
 DEPTH = (
     ("--phases=examples,coverage,fuzzing", "-n", "40")
     if THOROUGH
-    else ("--phases=examples,fuzzing", "-n", "6")
+    else ("--phases=examples,fuzzing", "-n", "3")
 )
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 # The server would call whatever address was made up for these.

@@ -62,7 +62,7 @@ def test_the_installed_wheel_runs_the_demo_with_its_dashboard(tmp_path, spawn):
     demo = spawn("demo", "--port", port, program=[scripts / "vastus"], cwd=tmp_path)
     link = demo.wait_for_output(rf"http://\S+:{port}/\S+", timeout_s=180)[0]
     with httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False, timeout=60) as browser:
-        page = browser.get(link).raise_for_status().text
+        page = browser.get(link, headers={"Accept": "text/html"}).raise_for_status().text
         browser.post("/api/v1/auth/code", json={"code": link.partition("#code=")[2]}).raise_for_status()
         (script,) = re.findall(r'<script[^>]+src="([^"]+)"', page)
         assert "javascript" in browser.get(script).raise_for_status().headers["content-type"]

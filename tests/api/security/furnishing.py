@@ -81,7 +81,12 @@ def furnish(site, cpm):
         db.add(hook := WebhookRow(url=site.url, name="Never called", events=[], secret="", paused=True))
         db.flush()
         db.add(
-            DeliveryRow(webhook_id=hook.id, patient_id=own, message={"patient_id": own}, status="delivered")
+            DeliveryRow(
+                webhook_id=hook.id,
+                patient_id=own,
+                message={"type": "ping", "timestamp": "2024-03-05T12:00:00Z", "data": {"patient_id": own}},
+                status="delivered",
+            )
         )
     return SimpleNamespace(
         id=own,
