@@ -11,6 +11,9 @@ from app.cli.demo_cpm_runs import PRESCRIPTION, add_cpm_runs
 from app.cli.demo_patients import AUTHOR, DEMO_PATIENTS, DemoPatient
 from app.emg.comparison import reference_from
 from app.emg.inputs import Processing, Reference
+from app.fhir.elements import knee
+from app.fhir.parameters import Context
+from app.fhir.service_requests import save_order
 from app.reports.progress.goals import Goal, Goals
 from app.reports.progress.items import local_day
 from app.simulator.patient import Patient, Traits
@@ -55,6 +58,23 @@ def seed(database: Database) -> None:
                 visit = (exercise.started_at.date(), exercise.side)
                 references[visit] = _perform(db, patient, exercise, references.get(visit))
             add_cpm_runs(db, patient.id, demo, surgery_date)
+            if number % 2:
+                _order_more(db, patient.id, demo)
+
+
+def _order_more(db: Db, patient_id: str, demo: DemoPatient) -> None:
+    order = {
+        "resourceType": "ServiceRequest",
+        "status": "active",
+        "intent": "order",
+        "code": {"text": "Quadriceps training"},
+        "subject": {"reference": f"Patient/{patient_id}"},
+        "bodySite": [knee(demo.side)],
+        "occurrenceTiming": {"repeat": {"count": 6}},
+        "requester": {"display": AUTHOR},
+        "reasonCode": [{"text": demo.diagnosis}],
+    }
+    save_order(Context(db, "", None), order, None)
 
 
 def _admit(db: Db, demo: DemoPatient, number: int, surgery_date: date) -> PatientRow:

@@ -35,7 +35,7 @@ def _audit_event(_: Context, row: AuditRow) -> Json:
         type=coding(REQUEST),
         action=ACTIONS[row.action],
         recorded=instant(row.at),
-        outcome=MINOR_FAILURE if row.what.startswith("sign-in refused") else SUCCESS,
+        outcome=MINOR_FAILURE if row.what.startswith("failed ") else SUCCESS,
         agent=[
             {
                 "role": [{"text": row.role}],

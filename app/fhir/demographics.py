@@ -51,7 +51,7 @@ def patient_resource(
     row: PatientRow, kept: FhirPatientRow | None, mrn_system: str | None, links: list[Json]
 ) -> Json:
     """All that was sent, but where the row has been edited since, the row holds."""
-    sent = kept.resource if kept else {"resourceType": "Patient", "active": True}
+    sent: Json = kept.resource if kept else {"resourceType": "Patient", "active": True}
     was, patient = columns_of(sent), dict(sent)
     if (row.family_name, row.given_name) != (was["family_name"], was["given_name"]):
         patient["name"] = _renamed(sent, row)

@@ -97,5 +97,4 @@ def _named_in_row(context: Context, kinds: tuple[TermKind, ...], way: Way, typed
 
 
 def _starts_with(column: Any, start: str) -> Condition:
-    found: Condition = column.between(start, start + LAST_LETTER)
-    return found
+    return and_(column >= start, column < start + LAST_LETTER)

@@ -63,7 +63,9 @@ class Query:
         if (total := controls.get("_total")) not in (None, "none", "estimate", "accurate"):
             raise Malformed("_total must be none, estimate or accurate.")
         wanted = 0 if controls.get("_summary") == "count" else min(int(count), MAX_COUNT)
-        sort = ",".join(value for name, value in pairs if name == "_sort") or kind.default_sort
+        # A client that polls for changes gets them in their order, which is also the order of their index.
+        usual = "_lastUpdated" if any(each.name == "_lastUpdated" for each in filters) else kind.default_sort
+        sort = ",".join(value for name, value in pairs if name == "_sort") or usual
         return cls(filters, _sort(kind, sort), wanted, total if wanted else "accurate", controls.get(CURSOR))
 
     def condition(self, context: Context, source: Source) -> Condition:

@@ -131,12 +131,13 @@ def _check_element(sent: Any, model: BaseModel, path: str) -> None:
 
 
 def _check_value(sent: Any, read: Any, facts: Any, path: str) -> None:
-    choices = (facts or {}).get("enum_values", ["+"])  # a plus sign marks a list that is not whole
+    choices = (facts or {}).get("enum_values", [])
+    is_closed = choices and choices[-1] not in ("+", "etc.")
     if isinstance(read, BaseModel):
         _check_element(sent, read, path)
     elif _json_type(sent) != _json_type(read):
         _refuse(path, f"must be {_json_type(read)}")
-    elif sent is not None and "+" not in choices and sent not in choices:
+    elif sent is not None and is_closed and sent not in choices:
         _refuse(path, f"must be one of {', '.join(choices)}")
     elif path.endswith((".system", ".url")) and isinstance(sent, str) and len(sent.split()) > 1:
         _refuse(path, "must have no spaces")

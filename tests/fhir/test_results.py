@@ -29,6 +29,8 @@ from tests.support.server import ok
 VALIDATORS = Path(__file__).parent / "validators"
 LOINC = "http://loinc.org"
 
+pytestmark = pytest.mark.parametrize("site", ["sqlite"], indirect=True)  # the searches are tested on both
+
 
 @pytest.fixture(scope="module")
 def program_id(site):
@@ -224,7 +226,6 @@ def unusual_records(site, hospital, program_id):
 
 
 @pytest.mark.timeout(600)  # the first run installs the validators
-@pytest.mark.parametrize("site", ["sqlite"], indirect=True)
 @pytest.mark.usefixtures("run")
 def test_all_that_is_emitted_passes_the_validators_which_reject_what_is_broken(
     site, hospital, session, program_id

@@ -4,7 +4,7 @@ SwaggerUIBundle({
   dom_id: "#api",
   deepLinking: true,
   docExpansion: "none",
-  defaultModelsExpandDepth: 0,
+  defaultModelsExpandDepth: -1, // each operation shows its own, and the list of all is slow to draw
   filter: true,
   validatorUrl: null, // or it would send our address to another host
 });

@@ -94,7 +94,7 @@ def answers() -> dict[str, Json]:
         "due_at": AT,
     }
     order |= {"for_machine": False, "requester": "Orthopaedics", "sessions_ordered": 6, "sessions_done": 1}
-    run = {
+    run: Json = {
         "id": "6e2b9d41-07c5-4fa8-b193-c8a5f7e03d62",
         "mode": "passive",
         "plan": MOTION,
@@ -110,7 +110,11 @@ def answers() -> dict[str, Json]:
     webhook = common | WEBHOOK | {"id": WEBHOOK_ID, "paused": False, "secret": "whsec_(32 bytes in Base64)"}
     ids = {"session_id": SESSION_ID, "station_id": STATION_ID, "order_id": ORDER_ID, "patient_id": PATIENT_ID}
     message = {"type": "session.ended", "timestamp": ENDED_AT, "data": ids}
-    delivery = {"id": "38f1a7e6-5b92-5d04-8c7e-e9d6032b4a15", "webhook_id": WEBHOOK_ID, "message": message}
+    delivery: Json = {
+        "id": "38f1a7e6-5b92-5d04-8c7e-e9d6032b4a15",
+        "webhook_id": WEBHOOK_ID,
+        "message": message,
+    }
     delivery |= {"status": "delivered", "attempts": [{"at": ENDED_AT, "http_status": 204, "problem": None}]}
     views: dict[type[BaseModel], Json] = {
         Patient: common | patient,

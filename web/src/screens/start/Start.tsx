@@ -8,7 +8,7 @@ import { StartForm } from "./StartForm";
 
 const SESSIONS_SEARCHED = 20;
 
-/** `/start?patient=ID`, and optionally `station=ID`, `side=left|right` and `repeat=SESSION_ID|last`. */
+/** `/start?patient=ID`, and optionally `station=ID`, `side=left|right`, `order=ID` and `repeat=SESSION_ID|last`. */
 export default function Start() {
   const [address] = useSearchParams();
   const { search } = useLocation();
@@ -23,18 +23,20 @@ export default function Start() {
 }
 
 async function gather(patient_id: string, repeat: string | null) {
-  const [patient, programs, history, named] = await Promise.all([
+  const [patient, programs, history, named, orders] = await Promise.all([
     answer(api.GET("/api/v1/patients/{patient_id}", { params: { path: { patient_id } } })),
     answer(api.GET("/api/v1/programs", { params: { query: { limit: 1000 } } })),
     answer(api.GET("/api/v1/sessions", { params: { query: { patient_id, limit: SESSIONS_SEARCHED } } })),
     repeat && repeat !== "last"
       ? answer(api.GET("/api/v1/sessions/{session_id}", { params: { path: { session_id: repeat } } }))
       : undefined,
+    answer(api.GET("/api/v1/orders", { params: { query: { patient_id, status: "active" } } })),
   ]);
   const counted = history.items.filter((session) => !session.excluded_reason);
   return {
     patient,
     programs: programs.items,
+    orders: orders.items.filter((order) => !order.for_machine),
     last: counted.find(({ program }) => program.purpose === "exercise"),
     repeated: repeat === "last" ? counted[0] : named,
   };

@@ -16,6 +16,7 @@ import { Card, Page } from "@/widgets/Page";
 import { PainScale } from "@/widgets/PainScale";
 import { PatientBar } from "@/widgets/PatientBar";
 import { useStore } from "@/widgets/useStore";
+import { OrderChoice } from "./OrderChoice";
 import { Placement } from "./Placement";
 import { SignalCheck, useSignalCheck } from "./SignalCheck";
 import type { Gathered } from "./Start";
@@ -25,7 +26,7 @@ const COUNT_IN_S = 5;
 const USUAL_STATION = "vastus.station";
 const SIDES = (["left", "right"] as const).map((value) => ({ value, label: SIDE_NAMES[value] }));
 
-export function StartForm({ patient, programs, last, repeated }: Gathered) {
+export function StartForm({ patient, programs, orders, last, repeated }: Gathered) {
   const [address] = useSearchParams();
   const [first] = useState(() =>
     firstChoices(
@@ -39,6 +40,9 @@ export function StartForm({ patient, programs, last, repeated }: Gathered) {
   );
   const [programId, setProgramId] = useState(first.programId);
   const [loadKg, setLoadKg] = useState(first.loadKg);
+  const [orderId, setOrderId] = useState(
+    orders.find(({ id }) => id === (address.get("order") ?? (repeated ?? last)?.order_id))?.id ?? "",
+  );
   const [pain, setPain] = useState<number | null>(null);
   const program = programs.find(({ id }) => id === programId);
 
@@ -60,7 +64,13 @@ export function StartForm({ patient, programs, last, repeated }: Gathered) {
     meta: { inline: true },
     mutationFn: (station_id: string) => {
       const choices = { side: side as Side, program_id: programId, load_kg: loadKg, pain_before: pain };
-      const body = { patient_id: patient.id, station_id, count_in_s: COUNT_IN_S, ...choices };
+      const body = {
+        patient_id: patient.id,
+        station_id,
+        order_id: orderId || null,
+        count_in_s: COUNT_IN_S,
+        ...choices,
+      };
       return answer(create("/api/v1/sessions", { body }));
     },
   });
@@ -101,6 +111,7 @@ export function StartForm({ patient, programs, last, repeated }: Gathered) {
             {affected && side && side !== affected && (
               <Notice tone="caution">The affected knee on record is the {affected} one.</Notice>
             )}
+            <OrderChoice orders={orders} side={side} value={orderId} onChange={setOrderId} />
             <SelectField
               label="Program"
               value={programId}
