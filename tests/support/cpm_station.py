@@ -1,7 +1,7 @@
 """A simulated station with a fast CPM machine and a patient, driven through the server's routes."""
 
-import gc
 from contextlib import ExitStack
+from unittest.mock import patch
 
 from app.bridge.bridge import Bridge
 from app.bridge.server_address import server_address
@@ -18,14 +18,31 @@ PRESCRIBED = {"min_deg": 0, "max_deg": 90, "max_speed_deg_per_min": 1200}
 SLOW_RUN = {"extension_deg": 0, "flexion_deg": 90, "speed_deg_per_min": 120}
 SHORT_RUN = {"extension_deg": 0, "flexion_deg": 12, "speed_deg_per_min": 900, "pause_s": 0, "cycles": 2}
 
+# Here the machine, the bridge, the server and the test share one interpreter, and a busy computer holds all
+# of them up at once. The real deadlines are tested on a fake clock in tests/bridge, and with real processes
+# in tests/scenarios/test_cpm_failures.py.
+HOLD_UP_S = 4.0
+DEADLINES = {
+    "app.simulator.machine.WATCHDOG_S": HOLD_UP_S,
+    "app.therapy.cpm.controller.WATCHDOG_S": HOLD_UP_S,
+    "app.therapy.cpm.controller.ANSWER_S": HOLD_UP_S,
+    "app.therapy.cpm.device.ANSWER_S": HOLD_UP_S,
+    "app.therapy.cpm.device.SILENCE_S": HOLD_UP_S,
+    "app.therapy.cpm.device.LIFE_MS": round(HOLD_UP_S * 1000),
+    "app.therapy.cpm.senses.GRACE_S": HOLD_UP_S,
+    "app.therapy.cpm.senses.STALE_S": HOLD_UP_S,
+    "app.bridge.cpm.PAUSE_S": HOLD_UP_S,
+    "app.wire.cpm_link.SERVER_SILENCE_S": HOLD_UP_S,
+}
+
 
 class CpmStation(ExitStack):
     """`motor` is the simulator's own state, against which the server's account is checked."""
 
     def __init__(self, site, source=None, speed=1, url=None):
         super().__init__()
-        gc.disable()  # a full collection would hold this process's bridge for longer than the watchdog
-        self.callback(gc.enable)
+        for name, eased in DEADLINES.items():
+            self.enter_context(patch(name, eased))
         self.site, self.motor = site, Machine(FAST)
         device = SimulatedDevice(source or Patient(Traits(seed=1)), self.motor, speed=speed)
         self.id, token = site.new_station()
