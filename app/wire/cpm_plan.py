@@ -164,10 +164,24 @@ def check_within(inner: Limits, inner_name: str, outer: Limits, outer_name: str)
         )
 
 
-def check_limits(device: Limits, prescription: Limits | None, run: Limits | None = None) -> None:
-    """Limits nest: the device, the prescription, the run. A value outside is refused, never clamped."""
+def check_limits(device: Limits, prescription: Limits | None, run: Limits) -> None:
+    """A run must lie within both the prescription and the device. It is refused if not, never clamped."""
     if prescription is None:
         raise OutsideLimits("There is no CPM prescription for this patient and side. Enter one first.")
-    check_within(prescription, "prescription", device, "machine")
-    if run is not None:
-        check_within(run, "run", prescription, "prescription")
+    check_within(run, "run", prescription, "prescription")
+    check_within(run, "run", device, "machine")
+
+
+def shared_limits(device: Limits, prescription: Limits) -> Limits:
+    """What both allow. A prescription belongs to a knee, and may allow more than the machine at hand can do."""
+    shared = Limits(
+        min_deg=max(device.min_deg, prescription.min_deg),
+        max_deg=min(device.max_deg, prescription.max_deg),
+        max_speed_deg_per_min=min(device.max_speed_deg_per_min, prescription.max_speed_deg_per_min),
+    )
+    if shared.min_deg > shared.max_deg:
+        raise OutsideLimits(
+            f"The prescription of {prescription.min_deg:g}° to {prescription.max_deg:g}° lies outside the "
+            f"machine's range of {device.min_deg:g}° to {device.max_deg:g}°. Use another machine."
+        )
+    return shared

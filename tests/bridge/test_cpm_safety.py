@@ -48,7 +48,7 @@ def restart_bridge(rig):
         ((-1, 60, 150), limits(0, 90), "extension of -1° is below the prescription's"),
         ((0, 60, 151), limits(0, 90), "speed of 151°/min is above the prescription's"),
         ((60, 0, 150), limits(0, 90), "must be at least 1° more"),
-        ((0, 60, 150), limits(0, 130), "above the machine's limit of 120°"),
+        ((0, 121, 150), limits(0, 130), "above the machine's limit of 120°"),
     ],
 )
 def test_a_start_outside_the_limits_is_refused_with_the_reason(run, prescription, reason):

@@ -20,6 +20,7 @@ from app.wire.cpm_plan import (
     TargetEffort,
     TriggerEffort,
     check_limits,
+    shared_limits,
 )
 from app.wire.cpm_serial import Command, Drive, Kind, Report, Result, Stop, decode, encode, is_after
 from app.wire.serial_frames import BadPayload, Frame
@@ -86,6 +87,12 @@ def test_numbers_keep_their_order_across_the_wrap():
     assert is_after(3, 2**32 - 3)
     assert not is_after(2**32 - 3, 3)
     assert not is_after(3, 3)
+
+
+def test_a_prescription_that_the_machine_cannot_reach_is_no_motion():
+    assert shared_limits(limits(-10, 120), limits(5, 130)) == limits(5, 120)
+    with pytest.raises(OutsideLimits, match="outside the machine's range"):
+        shared_limits(limits(-10, 120), limits(125, 130))
 
 
 def test_no_prescription_is_no_motion():

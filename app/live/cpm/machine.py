@@ -6,6 +6,7 @@ The bridge moves it only while heartbeats come from here, and they come only whi
 
 import asyncio
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -14,7 +15,7 @@ from app.live.cpm.calibrating import Calibrating
 from app.live.cpm.commands import NO_BRIDGE, Commands
 from app.live.cpm.logbook import Logbook
 from app.live.cpm.records import Records
-from app.live.cpm.run import Ending, LiveRun
+from app.live.cpm.run import Ending
 from app.live.cpm.views import CpmLeg, CpmMessage, CpmView
 from app.live.station import Station
 from app.storage.cpm_log import CpmLogEntry
@@ -31,6 +32,7 @@ SILENT_AFTER_S = 3.0
 STOPS_WITHIN_S = 2.0  # of losing the server: the bridge's second, the watchdog, and the motor's lag
 LEG_HELD_S = 30 * 60
 LAST_SAVE_WAIT_S = 3.0
+MOMENT_S = 1.0
 
 
 class Machine:
@@ -42,11 +44,13 @@ class Machine:
         self.records = Records(station, database)
         self.status: Status | None = None
         self.leg: CpmLeg | None = None
+        self.leg_in_doubt = False  # whether the last leg may have left, so that a move must name its own
         self.calibrating: Calibrating | None = None
         self.preparing = False  # a move is being checked against the database
         self.stops = 0
         self._present = self._shown = self._stop_unconfirmed = False
-        self._heard_s = self._used_s = 0.0
+        self._heard_s = self._used_s = self._connected_s = 0.0
+        self._news = asyncio.Event()
         self._beat: asyncio.TimerHandle | None = None
 
     @property
@@ -70,7 +74,27 @@ class Machine:
     def log_refusal(self, entry: CpmLogEntry, reason: str) -> None:
         self.logbook.write(entry.settled("refused", reason))
 
+    def hold(self, leg: CpmLeg | None) -> None:
+        self.leg, self.leg_in_doubt = leg, leg is None
+
+    async def greeted(self) -> None:
+        """A station is online a moment before its machine's first report. That moment alone is waited out."""
+        await self.shortly(
+            lambda: bool(self.status and self.status.state is not State.OFFLINE and self.status.connected),
+            self._connected_s,
+        )
+
+    async def shortly(self, is_so: Callable[[], bool], since_s: float) -> None:
+        """Waits for it until `MOMENT_S` after `since_s`."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(since_s + MOMENT_S - time.monotonic()):
+                while not is_so():
+                    self._news.clear()
+                    await self._news.wait()
+
     def calibrate(self, calibrating: Calibrating | None) -> None:
+        if calibrating:
+            self._meet(calibrating.patient.id)
         if self.calibrating:
             self.calibrating.abandon()
         self.calibrating, self._used_s = calibrating, time.monotonic()
@@ -88,7 +112,8 @@ class Machine:
     def view(self) -> CpmView:
         status, run = self.status, self.records.run
         view = CpmView.model_validate(status.model_dump(exclude={"run"})) if status else CpmView()
-        if self.commands.awaits("stop"):
+        # A standstill that was reported before the stop does not confirm it.
+        if self.commands.awaits("stop") or (self._stop_unconfirmed and view.stop_confirmed):
             view.stop_confirmed = False
         elif not status or not status.connected:  # one that is switched off at rest is no cause for alarm
             view.stop_confirmed = False if self._stop_unconfirmed else None
@@ -104,6 +129,7 @@ class Machine:
         return view
 
     def changed(self) -> None:
+        self._news.set()
         if self._beat is None:
             self._keep_beating()
         self._shown |= self._present or self.calibrating is not None
@@ -113,6 +139,7 @@ class Machine:
     # As the station's companion
 
     def connected(self) -> None:
+        self._connected_s = time.monotonic()
         self.changed()
 
     def disconnected(self) -> None:
@@ -135,20 +162,28 @@ class Machine:
     async def tick(self) -> None:
         if self.calibrating:
             self.calibrating.watch()
+        if (session := self.station.session) and not self.active:
+            self._meet(session.patient.id)
         if self.active or (self.status and self.status.fault):
             self._used_s = time.monotonic()
         elif (self.leg or self.calibrating) and time.monotonic() - self._used_s > LEG_HELD_S:
             self.leg = None  # the next patient should not see the last one's name
             self.calibrate(None)
         await self.records.save()
-        if (run := self.records.run) and run.accepted:
-            await self._hold_to_prescription(run)
+        if self.leg and self._moves(self.leg):
+            await self._hold_to_prescription(self.leg)
 
     async def close(self) -> None:
         if self.active:
             await self.stop(SERVER, "The server was shut down.")
         with suppress(Unavailable, TimeoutError):  # the bridge still has its events
             await asyncio.wait_for(self.records.save(), LAST_SAVE_WAIT_S)
+
+    def _meet(self, patient_id: str) -> None:
+        self.leg_in_doubt |= not self.leg or self.leg.patient.id != patient_id
+
+    def _moves(self, leg: CpmLeg) -> bool:
+        return leg is self.leg and self.status is not None and self.status.state.active
 
     def _hear(self, status: Status) -> None:
         self.status, self._present, self._heard_s = status, True, time.monotonic()
@@ -187,18 +222,19 @@ class Machine:
             self.station.send("cpm_heartbeat", Heartbeat())
             self._beat = asyncio.get_running_loop().call_later(HEARTBEAT_S, self._keep_beating)
 
-    async def _hold_to_prescription(self, run: LiveRun) -> None:
+    async def _hold_to_prescription(self, leg: CpmLeg) -> None:
         """It is read from the database, since any server may have changed it."""
-        prescribed = await self.records.prescribed(run)
-        if run.ending:
+        prescribed = await self.records.prescribed(leg)
+        if not self._moves(leg):
             return
         if prescribed is None:
             self.stop(SERVER, "The prescription was withdrawn.")
             return
+        run = self.records.run  # a home or a release may go anywhere in the prescription that it was given
         try:
-            check_within(run.plan.limits, "run", prescribed, "prescription")
+            check_within(run.plan.limits if run else leg.prescription, "run", prescribed, "prescription")
         except OutsideLimits:
-            self.stop(SERVER, "The prescription was changed, and the run lay outside the new one.")
+            self.stop(SERVER, "The prescription was changed, and the movement lay outside the new one.")
 
     def _problem(self) -> str | None:
         if self.status and self.status.state is not State.OFFLINE and self.status.connected:

@@ -23,6 +23,7 @@ from app.storage.paging import Paging
 from app.storage.tables.base import now
 from app.storage.tables.cpm import RunRow, RunStatus
 from app.storage.tables.recordings import RecordingRow
+from app.therapy.cpm.guards import ARRIVED_DEG
 from app.therapy.program import Side
 from app.wire.cpm_link import Home, Outcome, Release, Reset, Start
 from app.wire.cpm_plan import Limits, OutsideLimits, Plan, check_limits, check_within
@@ -39,14 +40,14 @@ async def start(machine: Machine, database: Database, order: CpmStart, who: Iden
         with _preparing(machine, entry):
             leg, plan, calibration_id = await database.run(lambda db: _planned(db, order))
             entry.patient_id = leg.patient.id
-            check_limits(_device_limits(machine), leg.prescription, plan.limits)
+            check_limits(await _device_limits(machine), leg.prescription, plan.limits)
             station = machine.station
             machine.records.begin(run := LiveRun(leg, plan, None if station.problem else station.feed))
             await database.run(lambda db: _insert(db, run, station.id, calibration_id, who))
             entry.run_id = run.id
             if run.recorder:
                 run.recorder.registered = True
-        machine.leg = leg
+        machine.hold(leg)
         station.attendants.add(who.credential_id)
         given = machine.commands.give(Start, entry, run_id=run.id, prescription=leg.prescription, plan=plan)
         await _taken(machine, given)
@@ -62,10 +63,15 @@ async def home(machine: Machine, database: Database, order: CpmHome, who: Identi
     entry = machine.entry("home", who.name, "The machine was declared empty." if order.empty else None)
     with _preparing(machine, entry):
         leg = None if order.empty else await _leg_in(machine, database, order)
-        _device_limits(machine)
-    machine.leg, entry.patient_id = leg, leg.patient.id if leg else None
+        await _device_limits(machine)
+    machine.hold(leg)
+    entry.patient_id = leg.patient.id if leg else None
     prescription = leg and leg.prescription
     await _taken(machine, machine.commands.give(Home, entry, prescription=prescription, empty=order.empty))
+    home_deg, angle_deg = prescription.nearest(0) if prescription else 0, machine.view().angle_deg
+    if angle_deg is not None and abs(angle_deg - home_deg) <= ARRIVED_DEG:
+        # It is there already and only beeps, so a start can follow this answer.
+        await machine.shortly(lambda: not machine.view().in_use, time.monotonic())
 
 
 async def release(machine: Machine, database: Database, order: CpmRelease, who: Identity) -> None:
@@ -75,13 +81,15 @@ async def release(machine: Machine, database: Database, order: CpmRelease, who: 
     with _preparing(machine, entry):
         if not (leg := await _leg_in(machine, database, order)):
             raise Conflict("A release stays within a prescription. Name the patient and side.")
-        check_limits(_device_limits(machine), leg.prescription)
-    machine.leg, entry.patient_id = leg, leg.patient.id
+        await _device_limits(machine)
+    machine.hold(leg)
+    entry.patient_id = leg.patient.id
     given = machine.commands.give(Release, entry, prescription=leg.prescription, angle_deg=order.angle_deg)
     await _taken(machine, given)
 
 
 async def reset(machine: Machine, who: Identity) -> None:
+    await machine.greeted()
     entry = machine.entry("reset", who.name)
     entry.fault = machine.view().fault
     with _logged_if_refused(machine, entry):
@@ -137,7 +145,8 @@ async def _taken(machine: Machine, given: asyncio.Future[Outcome]) -> None:
         raise Unconfirmed(outcome.reason)
 
 
-def _device_limits(machine: Machine) -> Limits:
+async def _device_limits(machine: Machine) -> Limits:
+    await machine.greeted()
     view = machine.view()
     if view.fault:
         raise Conflict(f"The machine has a fault. {view.fault_cause} {view.fault_remedy}")
@@ -165,6 +174,8 @@ def _leg(db: Db, patient_id: str, side: Side) -> CpmLeg:
 
 async def _leg_in(machine: Machine, database: Database, named: Leg) -> CpmLeg | None:
     """With the database down, the leg that was just moved can still be brought to rest."""
+    if machine.leg_in_doubt and not named.patient_id:
+        return None
     held = machine.leg
     patient_id, side = named.patient_id or (held and held.patient.id), named.side or (held and held.side)
 

@@ -8,6 +8,7 @@ from datetime import timedelta
 from uuid import NAMESPACE_URL, uuid5
 
 from app.live.cpm.run import Ending, LiveRun
+from app.live.cpm.views import CpmLeg
 from app.live.station import Station
 from app.storage import cpm_log, cpm_prescriptions, cpm_runs, cpm_traces
 from app.storage.cpm_log import CpmLogEntry
@@ -87,9 +88,8 @@ class Records:
                     if run.recorder:
                         self._station.recorders.remove(run.recorder)
 
-    async def prescribed(self, run: LiveRun) -> Limits | None:
+    async def prescribed(self, leg: CpmLeg) -> Limits | None:
         """As it stands now."""
-        leg = run.leg
         row = await self._database.run(lambda db: cpm_prescriptions.current(db, leg.patient.id, leg.side))
         return row.limits if row else None
 

@@ -7,7 +7,7 @@ from app.errors import Conflict
 from app.therapy.cpm.guards import ARRIVED_DEG, MotionGuard
 from app.therapy.cpm.run import Run
 from app.wire.cpm_link import Home, Release, Start
-from app.wire.cpm_plan import Limits, OutsideLimits, check_limits
+from app.wire.cpm_plan import Limits, OutsideLimits, check_limits, shared_limits
 from app.wire.cpm_serial import as_sent
 from app.wire.stream import Layout
 
@@ -33,13 +33,13 @@ def job_for(
         return Job("run", as_sent(command.plan.limits), Run(command, layout, now_s))
     if command.prescription is None:
         return _home_without_prescription(isinstance(command, Home) and command.empty, device, angle_deg)
-    check_limits(device, command.prescription)
-    allowed = as_sent(command.prescription)
+    shared = shared_limits(device, command.prescription)
+    allowed = as_sent(shared)
     if isinstance(command, Home):
         return Job("home", _only(0, allowed))
-    if command.angle_deg is not None and command.prescription.nearest(command.angle_deg) != command.angle_deg:
+    if command.angle_deg is not None and shared.nearest(command.angle_deg) != command.angle_deg:
         raise OutsideLimits(
-            f"A release to {command.angle_deg:g}° would leave the prescription. "
+            f"A release to {command.angle_deg:g}° would leave the prescription or the machine's range. "
             f"Choose {allowed.min_deg:g}° to {allowed.max_deg:g}°."
         )
     return Job("release", _only(command.angle_deg or 0, allowed, RELEASE_DEG_PER_MIN))

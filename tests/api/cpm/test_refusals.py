@@ -53,11 +53,32 @@ def test_a_start_with_nan_is_refused_and_nothing_moves(still, value):
     assert_refused_and_logged(still, "flexion_deg")
 
 
-def test_a_prescription_wider_than_the_machine_is_refused_at_the_start(still):
-    ok(still.site.api.put(still.limits_path.replace("left", "right"), json=PRESCRIBED | {"max_deg": 135}))
-    assert "machine's limit of 120°" in refusal(still.try_start(side="right"), 422)
-    ok(still.site.api.delete(still.limits_path.replace("left", "right")))
-    assert_refused_and_logged(still, "machine's limit")
+def test_a_prescription_wider_than_the_machine_allows_what_lies_within_both(cpm):
+    ok(cpm.site.api.put(cpm.limits_path, json=PRESCRIBED | {"max_deg": 135, "max_speed_deg_per_min": 2000}))
+    assert "machine's limit of 120°" in refusal(cpm.try_start(flexion_deg=121), 422)
+    assert "machine's limit of 1800°/min" in refusal(cpm.try_start(speed_deg_per_min=1801), 422)
+    assert_refused_and_logged(cpm, "machine's limit")
+    cpm.start_moving(beyond_deg=3, speed_deg_per_min=600)
+    ok(cpm.post("stop"))
+    assert "machine's range" in refusal(cpm.post("release", angle_deg=125), 409)
+    assert ok(cpm.post("release"))["state"] == "releasing"
+
+
+def test_a_move_must_name_its_leg_once_the_last_one_may_have_left(cpm):
+    cpm.start_moving(beyond_deg=3, speed_deg_per_min=600)
+    ok(cpm.post("stop"))
+    ok(
+        cpm.post(
+            "calibration", patient_id=cpm.site.patient()["id"], side="left", mode="emg_target", channel="VL"
+        )
+    )
+    for command in ("home", "release"):
+        assert "Name the patient and side" in refusal(cpm.post(command), 409)
+    ok(cpm.post("release", **cpm.leg))
+    ok(cpm.post("stop"))
+    ok(cpm.post("home", empty=True))
+    ok(cpm.post("stop"))
+    assert "Name the patient and side" in refusal(cpm.post("release"), 409)
 
 
 def test_an_integration_token_can_neither_move_a_machine_nor_prescribe(still):

@@ -1,8 +1,10 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
+from app.live.cpm import machine
 from tests.support.cpm_station import PRESCRIBED, SHORT_RUN, CpmStation
 from tests.support.server import ok, refusal
 from tests.support.waiting import wait_for
@@ -72,6 +74,31 @@ def test_after_a_stop_a_release_and_a_home_stay_within_that_legs_prescription(cp
     assert cpm.wait(state="idle")["angle_deg"] == pytest.approx(5, abs=0.6)
     ok(cpm.post("home", empty=True))
     assert cpm.wait(state="idle", leg=None)["angle_deg"] == pytest.approx(0, abs=0.6)
+
+
+def test_a_release_is_stopped_when_its_prescription_is_withdrawn(cpm):
+    ok(cpm.post("release", **cpm.leg, angle_deg=90))
+    ok(cpm.site.api.delete(cpm.limits_path))
+    wait_for(lambda: not cpm.motor.started)
+    assert (cpm.log()[-1]["kind"], cpm.log()[-1]["detail"]) == ("stop", "The prescription was withdrawn.")
+
+
+def test_a_fresh_machine_takes_a_start_straight_after_a_home_with_no_body(cpm, monkeypatch):
+    monkeypatch.setattr(machine, "MOMENT_S", 10)
+    view = ok(cpm.post("home"))
+    assert (view["state"], view["homed"]) == ("idle", True)
+    assert ok(cpm.try_start())["state"] == "running"
+
+
+def test_a_start_just_after_the_bridge_connects_awaits_the_machines_first_report(plain_site, monkeypatch):
+    monkeypatch.setattr(machine, "MOMENT_S", 30)
+    with CpmStation(plain_site) as cpm, ThreadPoolExecutor(1) as program:
+        cpm.simulation.unplug()
+        cpm.wait(state="offline")
+        start = program.submit(cpm.try_start)
+        cpm.wait(in_use=True)
+        cpm.simulation.plug()
+        assert ok(start.result())["run"]
 
 
 def test_the_clinics_viewers_see_whose_leg_moves_and_then_that_it_stands(cpm):

@@ -34,6 +34,14 @@ def test_a_stop_is_unconfirmed_while_the_machine_cannot_acknowledge_it(cpm):
     assert commands(cpm)[-1][::2] == ("stop", "unconfirmed")
 
 
+def test_a_standstill_that_was_reported_before_a_stop_does_not_confirm_it(cpm, monkeypatch):
+    assert cpm.view()["stop_confirmed"]
+    monkeypatch.setattr("app.live.cpm.commands.ANSWER_S", 0.1)
+    monkeypatch.setattr(machine, "read_from_bridge", lambda fields: None)
+    view = ok(cpm.post("stop"))
+    assert (view["stop_confirmed"], view["in_use"]) == (False, True)
+
+
 def test_a_machine_that_is_switched_off_at_rest_raises_no_alarm(cpm):
     cpm.start()
     ok(cpm.post("stop"))
