@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from app.emg.series import quantile
 from app.errors import VastusError
 from app.recordings.limits import MAX_RATE_HZ, check_size
 from app.recordings.options import ReadOptions
 from app.recordings.recording import Channel, Note, Samples, without_padding
+from app.recordings.rows import stamped_rows
 from app.recordings.text.headings import SECONDS_IN, is_counter, is_time, seconds_in
 from app.recordings.timebase import Irregular, Timebase, timebase_of
 
@@ -59,6 +61,7 @@ def as_stamps(column: Channel) -> Stamps | None:
     if is_time(column.name, column.unit) and not np.isnan(values).all():
         seconds = seconds_in(column.name, column.unit)
         # S and MS are also names of muscles.
+        values = unwrapped_32_bits(values) if seconds == 1e-6 else values
         if column.unit or not seconds or is_ramp(values):
             return Stamps(column.name, values, seconds)
     elif (is_counter(column.name) or not column.name) and values.size > 2:
@@ -89,6 +92,12 @@ def unwound(seconds: Samples) -> Samples:
     steps = np.diff(seconds, prepend=seconds[:1])
     turns = sum(period * (np.abs(steps + period) < 60) for period in CLOCK_PERIODS_S)
     return np.asarray(seconds + np.cumsum(turns), np.float64)
+
+
+def unwrapped_32_bits(micros: Samples) -> Samples:
+    """A microcontroller's microseconds start again every 72 minutes."""
+    wraps = np.abs(np.diff(micros, prepend=micros[:1]) + 2**32) < 1e6
+    return np.asarray(micros + 2.0**32 * np.cumsum(wraps)) if wraps.any() else micros
 
 
 def unwrapped(counter: Samples) -> Samples:
@@ -143,25 +152,6 @@ def placed(
     return [replace(c, sample_rate_hz=base.rate, start_s=start_s, notes=c.notes + notes) for c in columns]
 
 
-def stamped_rows(times: Samples, columns: Sequence[Channel]) -> tuple[Samples, Sequence[Channel]]:
-    """Drops the rows below the last timestamp, and estimates a timestamp that is missing above it."""
-    if times.size > 2 and times[-1] == 0 < times[1]:  # EMGworks fills up a short column with zeros
-        count = int(np.flatnonzero(times)[-1]) + 1
-        times, columns = times[:count], [replace(c, values=c.values[:count]) for c in columns]
-    known = ~np.isnan(times)
-    if known.all():
-        return times, columns
-    rows = np.flatnonzero(known)
-    # Some writers stamp only the first row of each packet, so rows with values stay to the very end.
-    count = max(without_padding(values).size for values in (times, *(c.values for c in columns)))
-    if rows.size > 1 and rows.size < count:
-        step = float(np.median(np.diff(times[rows]) / np.diff(rows)))
-        every = np.arange(count)
-        times = np.interp(every, rows, times[rows]) + step * (every - np.clip(every, rows[0], rows[-1]))
-    times = times[:count] if rows.size > 1 else times[rows]
-    return times, [replace(column, values=column.values[:count]) for column in columns]
-
-
 def unit_seconds(
     stamps: Stamps, times: Samples, options: ReadOptions, stated_hz: float | None
 ) -> float | None:
@@ -174,7 +164,7 @@ def unit_seconds(
     if since_1970 := [unit for unit in units if 9e8 < times[0] * unit < 4e9 and unit < 1]:
         return since_1970[0]
     lag, every = max(1, times.size // 8), 1 + times.size // 10_000
-    if (step := float(np.median(times[lag::every] - times[:-lag:every])) / lag) <= 0:
+    if (step := quantile(times[lag::every] - times[:-lag:every], 0.5) / lag) <= 0:
         return 1.0
     if known_hz := stated_hz or options.rate_hz:
         for unit in units:

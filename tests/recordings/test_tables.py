@@ -36,6 +36,20 @@ TIMED = {
     "Unix time in ms": ["timestamp,VL,VM", *rows("1709631000{i:03},{vl},{vm}")],
     "a stated rate": ["Sampling rate: 1000 Hz", "VL,VM", *rows("{vl},{vm}")],
     "a time column for each channel": ["X[s],VL,X[s],VM", *rows("{t:.3f},{vl},{t:.3f},{vm}")],
+    "each row quoted as one cell": ['"time,VL,VM"', *(f'"{line}"' for line in CLEAN)],
+    "each row in the first of three cells": ["time,VL,VM;;", *(f"{line};;" for line in CLEAN)],
+    "R's write.table": ['"time" "VL" "VM"', *rows('"{i}" {t:.3f} {vl} {vm}')],
+    "pandas' time spans": ["time,VL,VM", *rows("0 days {clock},{vl},{vm}")],
+    "a LabVIEW graph's export": [
+        "Time (s) - VL,Amplitude - VL,Time (s) - VM,Amplitude - VM",
+        *rows("{t:.3f},{vl},{t:.3f},{vm}"),
+    ],
+    "microseconds that start again": [
+        "micros,VL,VM",
+        *(f"{(i - 300) * 1000 % 2**32},{VL[i]},{VM[i]}" for i in range(COUNT)),
+    ],
+    "labelled figures below": ["time,VL,VM", *CLEAN, "", "Mean,44,33", "Max,55,66"],
+    "a remark that names a figure": ["time,VL,VM,remark", *CLEAN[:-2], CLEAN[-2] + ",max", CLEAN[-1]],
     "LVM with headings only": ["X_Value\tVL\tVM\tComment", *rows("{t:.6f},{vl},{vm}", "\t")],
 }
 
@@ -43,6 +57,37 @@ TIMED = {
 @pytest.mark.parametrize("form", TIMED)
 def test_it_gives_the_clean_signal(tmp_path, form):
     assert_is_the_signal(selected(saved(tmp_path, TIMED[form])))
+
+
+NOT_SAMPLES = {
+    "figures with no time below": ["time,VL,VM", *CLEAN, "", ",55,66"],
+    "counts with no time above": ["time,VL,VM", ",600,600", *CLEAN],
+    "figures under labels below": ["Rate: 1000 Hz", "VL,VM", *rows("{vl},{vm}"), "RMS VL,RMS VM", "55,66"],
+    "every row twice": ["time,VL,VM", *(line for line in CLEAN for _ in range(2))],
+    "a block sent again": ["time,VL,VM", *CLEAN[:300], *CLEAN[250:]],
+}
+
+
+@pytest.mark.parametrize("form", NOT_SAMPLES)
+def test_rows_that_are_no_samples_are_left_out_with_a_note(tmp_path, form):
+    selection = selected(saved(tmp_path, NOT_SAMPLES[form]))
+    assert_is_the_signal(selection)
+    assert ["left out" in note.message for note in selection.notes] == [True]
+
+
+def test_a_still_signal_under_a_coarse_clock_keeps_its_rows(tmp_path):
+    lines = ["time,VL,VM", *(f"{i // 2 / 1000},1,2" for i in range(COUNT))]
+    assert len(selected(saved(tmp_path, lines)).signal) == COUNT
+
+
+def test_merged_cells_above_the_headings_give_the_side(tmp_path):
+    path = saved(tmp_path, [",Left,,Right,", "time,VL,VM,VL,VM", *rows("{t:.3f},{vm},{vl},{vl},{vm}")])
+    assert_is_the_signal(selected(path, side="right"))
+    assert "--side" in refusal(path)
+
+
+def test_a_unit_may_be_joined_to_the_muscle(tmp_path):
+    assert_is_the_signal(selected(saved(tmp_path, ["time,VLmV,VMmV", *CLEAN])), unit="mV")
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])

@@ -10,7 +10,7 @@ from app.recordings.options import ReadOptions
 from app.recordings.recording import Channel, Note, Recording
 from app.recordings.text.body import Body
 from app.recordings.text.cells import number
-from app.recordings.text.cursor import Cursor
+from app.recordings.text.cursor import Cursor, cursor_over
 from app.recordings.text.headings import is_time, unit_of
 from app.recordings.text.layout import Layout, layout_of
 
@@ -21,10 +21,31 @@ STATED_RATE = re.compile(
     r"[\s\"':=,;]*(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(kHz)?",
     re.IGNORECASE,
 )
+# Quoted with two separators or more, or with commas between decimals and empty cells after them.
+ROW_IN_ONE_CELL = re.compile(r'"(?:[^",;]*[,;]){2,}[^",;]*";*|(?=[^;]*\.)[^";,]*(?:,[^";,]*){2,};+')
 STATED_UNIT = re.compile(r"^\W*(?:[Yy][ _]?)?(?i:units?|einheit)[\s\"':=,;]+([mµμu]?V)\W*$")
 
 
 def read(cursor: Cursor, options: ReadOptions) -> Recording:
+    if is_in_one_column(cursor.peek(HEAD_LINES)):
+        rows = (unwrapped_row(line) for _, block in cursor.blocks() for line in block.splitlines())
+        with cursor_over(rows) as unwrapped:
+            return read_table(unwrapped, options)
+    return read_table(cursor, options)
+
+
+def is_in_one_column(lines: list[str]) -> bool:
+    """A spreadsheet that expects another separator takes each row as one cell, and saves it so."""
+    later = [line for line in lines[len(lines) // 2 : -1] if line]
+    return bool(later) and all(map(ROW_IN_ONE_CELL.fullmatch, later))
+
+
+def unwrapped_row(line: str) -> str:
+    line = line.rstrip(";")
+    return line[1:-1].replace('""', '"') if line.startswith('"') and line.endswith('"') else line
+
+
+def read_table(cursor: Cursor, options: ReadOptions) -> Recording:
     lines = cursor.peek(HEAD_LINES)
     layout = layout_of(lines)
     header = cursor.take(layout.first_row)

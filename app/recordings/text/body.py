@@ -16,13 +16,14 @@ from app.errors import VastusError
 from app.recordings.limits import check_size
 from app.recordings.options import DecimalMark
 from app.recordings.recording import Note, Samples
-from app.recordings.text.cells import clock_seconds, decimal_mark, is_missing, is_value, number
+from app.recordings.text.cells import clock_seconds, decimal_mark, is_missing, is_summary, is_value, number
 from app.recordings.text.cursor import Cursor
 from app.recordings.text.separators import SPACES, split
 
 # A "sparse" column was empty in the first rows. It may turn out to hold numbers or remarks.
 Kind = Literal["number", "clock", "sparse", "text"]
 MOST_DAMAGED_SHARE = 0.01
+MOST_SUMMARY_ROWS = 20
 LONG_TABLE_VALUES = 500_000
 
 
@@ -39,6 +40,8 @@ class Body:
     _first_damage: str = ""
     _text_lines: list[tuple[int, int, str]] = field(default_factory=list)
     _cut_line: int | None = None
+    _summary: tuple[int, int] | None = None
+    """The row and the line at which figures worked out from the samples may begin."""
 
     def __post_init__(self) -> None:
         check_size(len(self.kinds), 0)
@@ -55,6 +58,10 @@ class Body:
             check_size(0, self.rows * len(self._read))
         return self
 
+    def _summary_rows(self) -> int:
+        below = self.rows - self._summary[0] if self._summary else 0
+        return below if below <= min(MOST_SUMMARY_ROWS, self.rows // 10) else 0
+
     def columns(self) -> list[Samples]:
         """One array for each column, empty for a column of text. It can be called once."""
         if self._damaged_lines > max(3, MOST_DAMAGED_SHARE * self.rows):
@@ -66,15 +73,18 @@ class Body:
         while self._parts:
             column = np.concatenate(self._parts.pop(0) or [np.empty(0)])
             column[np.isinf(column)] = np.nan
-            columns.append(column)
+            columns.append(column[: self.rows - self._summary_rows()])
         return columns
 
     def notes(self) -> tuple[Note, ...]:
         notes = []
+        samples = self.rows - self._summary_rows()
+        if self._summary and samples < self.rows:
+            notes.append(Note("skipped_lines", f"The summary from line {self._summary[1]} on was left out."))
         if self._damaged_lines:
             message = f"Unreadable rows count as missing ({self._damaged_lines:,}). {self._first_damage}."
             notes.append(Note("damaged_rows", message))
-        if among_rows := [(line, text) for row, line, text in self._text_lines if 0 < row < self.rows]:
+        if among_rows := [(line, text) for row, line, text in self._text_lines if 0 < row < samples]:
             line, text = among_rows[0]
             message = f"Text among the rows was passed over, first in line {line}: {text[:40]!r}."
             notes.append(Note("skipped_lines", message))
@@ -161,7 +171,12 @@ class Body:
         least = max(self._needed, default=0) + 1
         for line_number, line in enumerate(lines, first_line):
             cells = split(line, self.separator)
-            if not self._is_row(cells):
+            is_labelled = self._labels_a_summary(cells)
+            if is_labelled:
+                row = self.rows + len(rows)
+                if not self._summary or row - self._summary[0] > MOST_SUMMARY_ROWS:
+                    self._summary = row, line_number
+            if is_labelled or not self._is_row(cells):
                 if any(map(str.strip, cells)) and len(self._text_lines) < 1000:
                     self._text_lines.append((self.rows + len(rows), line_number, line.strip()))
                 continue
@@ -185,6 +200,13 @@ class Body:
             self._first_damage = f"Line {min(damage)} {damage[min(damage)]}"
         self._damaged_lines += len(damage)
         return columns
+
+    def _labels_a_summary(self, cells: list[str]) -> bool:
+        """Whether "Mean" or the like stands where a number belongs. In a column of remarks it is a remark."""
+        for index in self._needed:
+            if index < len(cells) and not cells[index][-1:].isdigit() and is_summary(cells[index]):
+                return True
+        return False
 
     def _is_row(self, cells: list[str]) -> bool:
         """A row holds a value, or says that its values are missing. Blank lines and remarks do neither."""

@@ -18,8 +18,13 @@ NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 CLOCK = re.compile(
-    r"(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[T_, ]\s*)?"
+    r"(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[T_, ]\s*|0 days )?"
     r"(?:(\d{1,3}):)?(\d{1,2}):(\d{1,2})(?:[.,:](\d+))?\s*([AaPp][Mm])?\s*(?:Z|UTC|[-+]\d\d:?\d\d)?"
+)
+SUMMARY = re.compile(
+    r"\W*(?:mean|average|avg|median|max(?:imum)?|min(?:imum)?|peak|rms|sd|std|stdev|sum|total|summary"
+    r"|mittelwert|summe|moyenne|media|promedio)\b",
+    re.IGNORECASE,
 )
 
 
@@ -39,6 +44,11 @@ def is_number(cell: str) -> bool:
 
 def is_clock(cell: str) -> bool:
     return ":" in cell and bool(CLOCK.fullmatch(tidy(cell)))
+
+
+def is_summary(cell: str) -> bool:
+    """Whether it labels a figure that someone worked out from the samples."""
+    return bool(SUMMARY.match(cell))
 
 
 def is_value(cell: str) -> bool:

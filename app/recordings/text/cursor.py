@@ -68,7 +68,10 @@ class Cursor:
                 f"It has a line of over {MAX_LINE_CHARACTERS:,} characters. "
                 "Save it with a row for each sample."
             )
-        more = (text + rest).replace("\0", "").replace("\x1a", "").replace("\ufeff", "")
+        more = text + rest
+        for stray in "\0\x1a\ufeff":
+            if stray in more:  # far quicker than a `replace` that finds nothing
+                more = more.replace(stray, "")
         if "\x1b" in more:  # a serial terminal's colours
             more = re.sub(r"\x1b\[[\d;]*m", "", more)
         self._buffer, self._at = self._buffer[self._at :] + more, 0

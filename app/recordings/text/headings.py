@@ -28,6 +28,9 @@ OTHER_UNITS = re.compile(
 )
 UNIT_IN_BRACKETS = re.compile(r"(.*?)[\s_,]*[(\[{]\s*([^()\[\]{}]*?)\s*[)\]}]")
 UNIT_AT_THE_END = re.compile(r"(.+?)(?:\s+in\s+|\s*[\s_/,.-]\s*)([^\s_/,.-]+)")
+UNIT_JOINED = re.compile(r"([Tt]ime(?:[Ss]tamp)?|.*[A-Z\d](?=[muµμ]V$))(\w+)")
+# Export Data on a LabVIEW graph heads each column with its axis, then its plot.
+LABVIEW_PLOT = re.compile(r"((?:Time|Amplitude)(?: ?[(\[].{1,7}[)\]])?) - (.+)")
 
 
 def folded(text: str) -> str:
@@ -50,9 +53,12 @@ def unit_of(text: str | None) -> str | None:
 def name_and_unit(heading: str) -> tuple[str, str | None]:
     """Splits "VL (mV)", "VL [mV]", "VL_mV", "VL / mV" and "timeMs". "VL (left)" stays whole."""
     heading = " ".join(heading.split())
+    if (plot := LABVIEW_PLOT.fullmatch(heading)) and not is_unit(plot[2]):
+        axis, unit = name_and_unit(plot[1])
+        return (axis if axis == "Time" else plot[2]), unit
     if (parts := UNIT_IN_BRACKETS.fullmatch(heading)) and is_unit(parts[2]):
         return parts[1], unit_of(parts[2])
-    if parts := UNIT_AT_THE_END.fullmatch(heading) or re.fullmatch(r"([Tt]ime(?:[Ss]tamp)?)(\w+)", heading):
+    if parts := UNIT_AT_THE_END.fullmatch(heading) or UNIT_JOINED.fullmatch(heading):
         end = folded(parts[2])
         if re.fullmatch(r"[muμ]?v|(milli|micro)?volts?|deg(rees)?|rad|counts", end) or (
             end in SECONDS_IN and TIME_WORDS.fullmatch(words_of(parts[1]))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from app.errors import VastusError
 from app.recordings.text.body import Kind
 from app.recordings.text.cells import is_clock, is_missing, is_number, is_value, tidy
-from app.recordings.text.headings import is_unit, name_and_unit, unit_of
+from app.recordings.text.headings import carried_right, is_unit, name_and_unit, unit_of
 from app.recordings.text.separators import SEPARATORS, SPACES, cells_of, separator_of
 
 Row = list[str]
@@ -43,6 +43,9 @@ def layout_of(lines: list[str]) -> Layout:
             units = row or (rows[index] if separator != SPACES else units)
         elif row and names_line is None:
             names, names_line = row, index
+        elif names_line is not None and heads_groups(rows[index], names):
+            groups = carried_right(padded(rows[index], len(names)))
+            names = [f"{group} {name}".strip() for group, name in zip(groups, names, strict=True)]
         elif row and len(set(filled)) > len(set(names) - {""}) and len(set(names)) < len(names):
             names = [f"{upper} {lower}".strip() for upper, lower in zip(row, names, strict=False)]
     if names_line is None:
@@ -56,6 +59,15 @@ def layout_of(lines: list[str]) -> Layout:
     parts = [name_and_unit(name) for name in padded(names, len(kinds))]
     stated = [unit_of(cell) or unit for cell, (_, unit) in zip(padded(units, len(kinds)), parts, strict=True)]
     return Layout(separator, kinds, [name for name, _ in parts], stated, first_row)
+
+
+def heads_groups(row: Row, names: Row) -> bool:
+    """Whether merged cells, such as Left and Right, stand over repeats of one set of headings."""
+    starts = [index for index, cell in enumerate(row[: len(names)]) if cell]
+    if len(starts) < 2 or (width := starts[1] - starts[0]) < 2:
+        return False
+    groups = [sorted(names[start : start + width]) for start in starts]
+    return all(group == groups[0] for group in groups)
 
 
 def padded(row: Row, width: int) -> Row:
@@ -112,10 +124,10 @@ def heading_row(line: str, separator: str, kinds: list[Kind]) -> Row | None:
     """The line's cells if they can head these columns. A header may use another separator than its rows."""
     line = re.sub(r"^\s*(?:#+|%+|//)(?![,;\t])\s*", "", line)
     needed = [index for index, kind in enumerate(kinds) if kind in ("number", "clock")]
+    row = [tidy(cell) if is_number(cell) else cell for cell in cells_of(line, separator)]
+    if len(row) == len(kinds) - 1 > 1 and line.startswith('"') and kinds[-1] != "sparse":
+        return ["", *row]  # R gives its column of row numbers no heading
     if separator != SPACES:
-        row = [tidy(cell) if is_number(cell) else cell for cell in cells_of(line, separator)]
-        if len(row) == len(kinds) - 1 > 1 and line.startswith('"') and kinds[-1] != "sparse":
-            return ["", *row]  # R gives its column of row numbers no heading
         named = sum(index < len(row) and bool(row[index]) for index in needed)
         if (
             len(row) > needed[-1]
