@@ -36,6 +36,15 @@ def test_a_real_recording_is_lossless_and_takes_less_than_its_16_bit_size():
     assert np.array_equal(StoredSignal.of(layout_of("float64"), numbers).values(), numbers)
 
 
+@pytest.mark.parametrize("encoding", ["float32", "float64"])
+def test_a_short_recording_in_volts_takes_less_than_its_16_bit_size(encoding):
+    counts = np.random.default_rng(0).normal(0, 900, (2000, 2)).astype(int)
+    layout, payload = layout_of(encoding), (counts * 10 / 2**18).astype(encoding).tobytes()
+    chunk = pack(layout, 0, payload, thorough=True)
+    assert unpack(layout, chunk) == payload
+    assert len(chunk.data) < 2 * counts.size
+
+
 def test_a_damaged_chunk_is_named():
     layout = layout_of("int16")
     data = pack(layout, 0, bytes(range(200))).data
