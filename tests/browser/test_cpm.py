@@ -83,6 +83,14 @@ def test_stop_is_in_reach_inside_a_dialog_and_a_fault_shows_its_remedy_until_it_
     wait_for(lambda: cpm.motor.drive.speed_deg_per_min == 45)
 
 
+def test_escape_stops_a_machine_from_the_patient_screen_even_if_its_websockets_never_open(page, cpm):
+    cpm.start_moving()
+    page.route_web_socket(re.compile("/live$"), lambda socket: socket.close())
+    page.goto(f"/stations/{cpm.id}/screen")
+    wait_for(lambda: page.keyboard.press("Escape") or not cpm.motor.started)
+    assert cpm.motor.fault is None
+
+
 def test_a_calibration_is_guided_and_offers_no_method_that_moves_a_resting_leg(page, site):
     with CpmStation(site, speed=2) as cpm:
         page.goto(f"/stations/{cpm.id}/cpm?patient={cpm.patient['id']}")

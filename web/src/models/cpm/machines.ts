@@ -61,6 +61,11 @@ export class Machines {
     this.link.set("lost");
   }
 
+  /** Whether this page has never been told of any station, so that `toStop` can name none. */
+  isUninformed(): boolean {
+    return this.link.get() === "lost" && this.#stations.size === 0;
+  }
+
   /** The stations that a stop goes to. While nothing is live, any machine may have been started. */
   toStop(): string[] {
     const blind = this.link.get() !== "live";

@@ -3,7 +3,7 @@ import { Link } from "react-router";
 import { activity, type CpmView, isUnconfirmed } from "@/models/cpm/words";
 import { formatQuantity, fullName, SIDE_NAMES } from "@/models/format";
 import { Button } from "@/widgets/Button";
-import { stop, useMachines } from "./live";
+import { stopAll, useMachines } from "./live";
 import styles from "./StopBar.module.css";
 
 const NAMED = 3;
@@ -44,7 +44,7 @@ export function StopBar() {
           icon={OctagonX}
           className={styles.stop}
           aria-keyshortcuts="Escape"
-          onClick={() => stop()}
+          onClick={stopAll}
         >
           {stoppable.length > 1 ? "Stop all machines" : "Stop machine"} <kbd aria-hidden>Esc</kbd>
         </Button>

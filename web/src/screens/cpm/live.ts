@@ -1,5 +1,5 @@
 import { useEffect } from "react";
-import { api } from "@/api/client";
+import { answer, api } from "@/api/client";
 import { listen } from "@/api/socket";
 import { type Bed, type MachineMessage, Machines } from "@/models/cpm/machines";
 import { messageOf, Problem } from "@/models/problem";
@@ -17,18 +17,27 @@ let close = () => {};
 export const at = (station_id: string) => ({ params: { path: { station_id } } });
 
 /** Sent at once, however many are under way. It bypasses the query client, which could hold it back. */
-export function stop(stationIds: string[] = machines.toStop()): void {
+export function stop(stationIds: string[]): void {
   for (const id of stationIds) {
     const signal = AbortSignal.timeout(STOP_ANSWER_MS);
-    api
-      .POST("/api/v1/stations/{station_id}/cpm/stop", { ...at(id), signal, keepalive: true })
-      .catch((error) => {
-        const reason = error instanceof Problem ? messageOf(error) : "The server did not answer.";
-        toast.problem(
-          new Problem(`The stop may not have arrived. Press the machine's own stop switch. ${reason}`, 0),
-        );
-      });
+    api.POST("/api/v1/stations/{station_id}/cpm/stop", { ...at(id), signal, keepalive: true }).catch(warn);
   }
+}
+
+/** A page whose websocket has never opened asks which stations there are. */
+export function stopAll(): void {
+  stop(machines.toStop());
+  if (!machines.isUninformed()) return;
+  answer(api.GET("/api/v1/stations", { params: { query: { limit: 1000 } } }))
+    .then(({ items }) => stop(items.map(({ id }) => id)))
+    .catch(warn);
+}
+
+function warn(error: unknown): void {
+  const reason = error instanceof Problem ? messageOf(error) : "The server did not answer.";
+  toast.problem(
+    new Problem(`The stop may not have arrived. Press the machine's own stop switch. ${reason}`, 0),
+  );
 }
 
 /** Escape reaches a machine from the moment that it is told to move. */
@@ -42,7 +51,7 @@ export async function commanding<Answer>(stationId: string, command: Promise<Ans
 }
 
 function stopOnEscape(event: KeyboardEvent): void {
-  if (event.key === "Escape" && !event.repeat) stop();
+  if (event.key === "Escape" && !event.repeat) stopAll();
 }
 
 function open(): () => void {
