@@ -84,11 +84,11 @@ def test_the_last_session_is_repeated_with_two_clicks(site, station, page):
     site.wait_online(earlier.id, online=False)
     page.goto("/patients")
     row_of(page, patient).get_by_role("link", name="Repeat last").click()
+    expect(page.get_by_role("combobox", name="Station")).to_have_value(station.id)
     page.get_by_role("button", name="Start session").click()
     expect(page).to_have_url(re.compile(f"/stations/{station.id}$"))
     newest, _ = ok(site.api.get("/sessions", params={"patient_id": patient["id"]}))["items"]
     assert (newest["side"], newest["program_id"], newest["load_kg"]) == ("right", program["id"], 1.5)
-    ok(site.api.post(f"/sessions/{newest['id']}/stop"))
 
 
 def test_without_the_server_the_list_says_so_and_comes_back_by_itself(site, visitor, page):

@@ -24,6 +24,7 @@ def microvolts(millivolts):
 
 
 def fail_the_signal_check(site, station):
+    station.wake()
     with ThreadPoolExecutor() as pool:
         check = pool.submit(site.api.post, f"/stations/{station.id}/signal-check")
 
@@ -38,7 +39,7 @@ def fail_the_signal_check(site, station):
 
 def column(page, table, heading):
     region = page.get_by_role("region", name=table)
-    expect(region.get_by_role("columnheader", name=heading)).to_be_visible()
+    expect(region.get_by_role("columnheader", name=heading, exact=True)).to_be_visible()
     place = region.get_by_role("columnheader").all_inner_texts().index(heading) + 1
     return region.locator(f"td:nth-child({place})")
 
@@ -91,7 +92,7 @@ def test_the_review_shows_the_stored_measures_and_zooms_down_to_single_samples(s
 
     page.get_by_role("button", name="Show all").click()
     page.get_by_role("button", name="Compare").click()
-    page.get_by_role("dialog").get_by_role("radio", name="Right knee").check()
+    page.get_by_role("dialog").get_by_role("radio", name="Right knee").click()
     page.keyboard.press("Enter")
     expect(column(page, "Comparison", "VL")).to_have_text(
         [microvolts(each["result"]["vl"]["peak_mean"]) for each in (session, other)]
@@ -103,6 +104,7 @@ def test_the_review_shows_the_stored_measures_and_zooms_down_to_single_samples(s
 def test_a_faulty_session_is_annotated_analysed_again_excluded_and_moved(site, program_id, page):
     station, rightful = site.scripted_station(), site.patient(family_name="Rightful")
     fail_the_signal_check(site, station)
+    station.wake()
     started = site.start_session(station.id, program_id=program_id)
     station.send(bytes(6000 * station.layout.row_bytes))
     station.perform(started["program"])
