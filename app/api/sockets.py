@@ -21,7 +21,8 @@ router = Router("live")
 
 MAX_REASON_BYTES = 123  # what a close frame has room for
 CLOSE_WAIT_S = 2.0
-MESSAGES_PER_TURN = 16
+BYTES_PER_TURN = 64 * 1024
+MESSAGE_OVERHEAD_BYTES = 4096  # what a message costs however short it is
 
 
 @router.websocket("/bridge")
@@ -91,13 +92,15 @@ async def _speak(socket: WebSocket, outbox: Outbox) -> None:
 async def _listen(socket: WebSocket, outbox: Outbox, hear: Callable[[str | bytes], None] | None) -> None:
     heard = 0
     while (message := await socket.receive())["type"] == "websocket.receive":
+        content = message.get("bytes") or message.get("text") or b""
         try:
             if hear:
-                hear(message.get("bytes") or message.get("text") or b"")
+                hear(content)
         except ProtocolError as error:
             outbox.close(CLOSE_BROKE_PROTOCOL, str(error))
         # Messages that are already waiting come without a pause, so a flood would have the loop to itself.
-        if (heard := heard + 1) % MESSAGES_PER_TURN == 0:
+        if (heard := heard + len(content) + MESSAGE_OVERHEAD_BYTES) >= BYTES_PER_TURN:
+            heard = 0
             await asyncio.sleep(0)
 
 

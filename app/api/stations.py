@@ -1,5 +1,6 @@
 """The stations, and the check of their electrodes."""
 
+import asyncio
 from contextlib import suppress
 
 from app.api.access import Right, needs
@@ -9,13 +10,15 @@ from app.errors import Conflict, Unavailable
 from app.live.checking import check_electrodes
 from app.live.screens import note_sights
 from app.live.views import SignalCheck, StationView
-from app.storage import audit, credentials, stations
+from app.storage import audit, credentials, sessions, stations
 from app.storage.database import Db
 from app.storage.paging import page_of
 from app.storage.tables.accounts import CredentialRow
 from app.storage.tables.stations import StationRow
 
 router = Router("stations")
+
+LAST_RESULTS_WAIT_S = 15
 
 
 class StationChange(Body):
@@ -59,10 +62,15 @@ async def rename_station(
 @router.delete("/stations/{station_id}", status_code=204)
 @needs(Right.ADMINISTER)
 async def remove_station(station: TheStation, clinic: TheClinic, who: Who) -> None:
-    """Revokes its tokens. Its sessions stay, and a new token of the same name brings it back."""
+    """Revokes its tokens. Its sessions stay, and a new token of the same name brings it back.
+
+    A session that awaits the station keeps the result that it has.
+    """
 
     def archive(db: Db) -> tuple[StationRow, list[str]]:
         row = stations.get(db, station.id)
+        if sessions.unfinished(db, station.id):
+            raise Conflict("The station's last session is still being saved. Try again shortly.")
         row.archived = True
         audit.record(db, who, "delete", "station", subject_id=station.id)
         return row, credentials.revoke(db, CredentialRow.station_id == station.id)
@@ -70,6 +78,12 @@ async def remove_station(station: TheStation, clinic: TheClinic, who: Who) -> No
     with station.occupied("it is being removed"):
         if station.active:
             raise Conflict("This station's machine is in use. Stop it first.")
+        for session in station.sessions:
+            if session.awaits_station:
+                session.recorder.give_up()
+        await clinic.save()
+        with suppress(TimeoutError):
+            await asyncio.wait_for(station.all_stored(), LAST_RESULTS_WAIT_S)
         row, revoked = await clinic.database.run(archive)
     clinic.keyring.revoked(revoked)
     clinic.learn(row)

@@ -155,6 +155,7 @@ class Clinic:
 
     def _remove(self, station: Station) -> None:
         del self.stations[station.id]
+        station.retire()
         for topic in station.audience.latest:
             self.overview.forget((station.id, topic))
         removed = StationRemoved(station_id=station.id).model_dump_json()
@@ -185,6 +186,9 @@ class Clinic:
         if not self._saving_soon and not self.saver.problem:
             self._saving_soon = True
             self.tasks.start(save())
+
+    def score_soon(self, station: Station, session: LiveSession) -> None:
+        self.tasks.start(session.scoring.score_in_worker(self.workers_for, station.announce))
 
     async def _take_turn(self) -> None:
         self._turn = (self._turn + 1) % TURNS

@@ -11,13 +11,14 @@ from app.live.station import Station
 from app.live.workers import Workers
 from app.storage import sessions, signals
 from app.storage.database import Database, Db
-from app.storage.plans import SessionPlan
+from app.storage.plans import SessionPlan, timeline_json
 from app.storage.signals import StoredSignal
 from app.storage.tables.recordings import RecordingRow
 
 log = logging.getLogger(__name__)
 
 NOT_ANALYSED = "Its signal is stored, but could not be analysed."
+MAX_FAILURES = 3  # then it ends with no result, or its station would be busy for good
 
 
 def is_due(session: LiveSession) -> bool:
@@ -25,7 +26,7 @@ def is_due(session: LiveSession) -> bool:
     recorder = session.recorder
     if not session.ending or session.finishing or not recorder.registered or not recorder.all_saved:
         return False
-    if session.timeline is not session.saved_timeline:
+    if session.changes != session.saved_changes:
         return False
     return recorder.all_taken or (session.awaits_station and not session.result_saved.is_set())
 
@@ -39,11 +40,15 @@ async def finish(database: Database, workers: Workers, station: Station, session
         final = True
     except (Unavailable, TooMany):
         return
+    except Exception:
+        session.failed_finishes += 1
+        raise
     finally:
         session.finishing = False
     if final:
         station.sessions.remove(session)
         station.recorders.remove(session.recorder)
+        session.closed.set()
     session.result_saved.set()
     station.announce()
 
@@ -62,15 +67,8 @@ async def _store_result(
         stored = signals.read(db, recorder.recording_id, 0, samples)
         return replace(stored, samples=samples, measured_rate_hz=session.measured_rate_hz)
 
-    stored, reason = await database.run(read), ending.reason
-    try:
-        stored, result = await workers.run(conclude, session.plan, stored)
-    except (Unavailable, TooMany):
-        raise
-    except Exception as error:  # whatever it was, the session must end and free its station
-        log.exception("A session could not be analysed")
-        cause = str(error) if isinstance(error, VastusError) else None
-        result, reason = None, " ".join(filter(None, (reason, NOT_ANALYSED, cause)))
+    stored = await database.run(read)
+    stored, result, trouble = await _concluded(workers, session, stored)
 
     def write(db: Db) -> None:
         require_held(db, station.id, station.claim)
@@ -80,10 +78,29 @@ async def _store_result(
         else:  # the saver may be adding chunks
             db.get_one(RecordingRow, recorder.recording_id).samples = stored.samples
         row.awaited_until = None if final else recorder.stop - recorder.start
-        row.ended_at = session.ended_at
+        row.ended_at, row.timeline = session.ended_at, timeline_json(session.timeline)
+        reason = " ".join(filter(None, (ending.reason, trouble))) or None
         sessions.end(db, row, ending.status, result, reason)
 
     await database.run(write)
+
+
+async def _concluded(
+    workers: Workers, session: LiveSession, stored: StoredSignal
+) -> tuple[StoredSignal, Result | None, str | None]:
+    """The signal to keep, and its result or else why it has none."""
+    if session.failed_finishes >= MAX_FAILURES:
+        return stored, None, NOT_ANALYSED
+    try:
+        return *await workers.run(conclude, session.plan, stored), None
+    except TooMany:
+        raise
+    except Unavailable:  # the worker died, perhaps of this very job
+        session.failed_finishes += 1
+        raise
+    except Exception as error:  # whatever it was, the session must end and free its station
+        log.exception("A session could not be analysed")
+        return stored, None, f"{NOT_ANALYSED} {error}" if isinstance(error, VastusError) else NOT_ANALYSED
 
 
 def conclude(plan: SessionPlan, stored: StoredSignal) -> tuple[StoredSignal, Result | None]:

@@ -1,5 +1,7 @@
 """Takes up the sessions that a server left unfinished, where their stored samples end."""
 
+from datetime import datetime
+
 from app.live.recorder import Recorder
 from app.live.session import Ending, LiveSession
 from app.live.views import Marker, PatientName
@@ -22,13 +24,18 @@ def restored(db: Db, row: SessionRow) -> LiveSession:
     )
     recorder.registered = True
     patient = PatientName.model_validate(patients.get(db, row.patient_id))
-    session = LiveSession(row.id, patient, row.side, row.load_kg, plan, recorder, row.started_at)
+    count_in = row.timeline.get("count_in", 0)
+    session = LiveSession(row.id, patient, row.side, row.load_kg, plan, recorder, row.started_at, -count_in)
     session.markers = [Marker.model_validate(marker) for marker in sessions.markers(db, row.id)]
     if row.awaited_until is None:
         for chunk in stored.chunks:
             session.advance(
                 Block(start + chunk.first_sample, 0, unpack(stored.layout, chunk)), start + chunk.stop
             )
+        if ending := row.timeline.get("ending"):  # its server went before the result was stored
+            session.end(Ending(ending["status"], ending["reason"]), ending["at"])
+            session.ended_at = datetime.fromisoformat(ending["time"])
+            session.awaits_station = ending["awaits_station"]
     else:
         session.end(Ending(row.status, row.end_reason), row.awaited_until)
         session.ended_at, session.awaits_station = row.ended_at, True

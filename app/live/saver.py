@@ -12,7 +12,6 @@ from app.live.recorder import Recorder
 from app.live.station import Station
 from app.storage import signals
 from app.storage.database import Database, Db
-from app.storage.plans import timeline_json
 from app.storage.tables.recordings import RecordingRow
 from app.storage.tables.sessions import UNDER_WAY, SessionRow
 
@@ -33,10 +32,11 @@ class Saver:
         """On return, all that had arrived before the call is committed. Raises `Unavailable` if it is not."""
         async with self._lock:
             try:
-                wrote = await self._save()
-            except Conflict:
-                await self._drop_erased()
-                wrote = await self._save()
+                try:
+                    wrote = await self._save()
+                except Conflict:
+                    await self._drop_erased()
+                    wrote = await self._save()
             except Unavailable as error:
                 self.note(error)
                 raise
@@ -62,10 +62,10 @@ class Saver:
                         await asyncio.sleep(0)
         # Taken after the samples, so that no stored sample is ever judged by an older plan.
         replanned = [
-            (station.id, session, session.timeline)
+            (station.id, session, session.changes, session.course())
             for station in stations
             for session in station.sessions
-            if session.recorder.registered and session.timeline is not session.saved_timeline
+            if session.recorder.registered and session.changes != session.saved_changes
         ]
 
         def write(db: Db) -> set[str]:
@@ -74,13 +74,13 @@ class Saver:
                 db,
                 ((each.recording_id, chunk) for at, each, chunks in sealed if at in ours for chunk in chunks),
             )
-            for at, session, timeline in replanned:
+            for at, session, _, course in replanned:
                 if at in ours:
-                    status = "running" if timeline.paused_at is None else "paused"
+                    status = "running" if course["paused_at"] is None else "paused"
                     row = update(SessionRow).where(
                         SessionRow.id == session.id, SessionRow.status.in_(UNDER_WAY)
                     )
-                    db.execute(row.values(timeline=timeline_json(timeline), status=status))
+                    db.execute(row.values(timeline=course, status=status))
             return ours
 
         if not sealed and not replanned:
@@ -89,9 +89,9 @@ class Saver:
         for at, recorder, chunks in sealed:
             if at in ours:
                 recorder.committed(chunks)
-        for at, session, timeline in replanned:
+        for at, session, changes, _ in replanned:
             if at in ours:
-                session.saved_timeline = timeline
+                session.saved_changes = changes
         return True
 
     async def _drop_erased(self) -> None:

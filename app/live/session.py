@@ -4,22 +4,22 @@ import asyncio
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from app.emg.inputs import RoundSpan, Samples
+from app.emg.inputs import RoundSpan
 from app.emg.live import RoundMeter
-from app.emg.result import RoundScore
 from app.errors import Conflict
-from app.live.blocks import stop_of, values_of
 from app.live.recorder import Recorder
+from app.live.scoring import Scoring
 from app.live.views import CueView, LiveSessionView, Marker, PatientName
-from app.storage.plans import SessionPlan
-from app.storage.signals import muscle_columns, source_of
-from app.storage.tables.base import now
+from app.storage.plans import SessionPlan, timeline_json
+from app.storage.signals import source_of
+from app.storage.tables.base import Json, now
 from app.storage.tables.sessions import Status
 from app.therapy.program import Side
 from app.therapy.timeline import MAX_PAUSE_S, Phase, Timeline
 from app.wire.bridge_link import Block
 
 PAUSED_TOO_LONG = f"It was paused for more than {MAX_PAUSE_S // 60} minutes."
+LOOK_IN_ROUND_S = 10
 
 
 @dataclass(frozen=True)
@@ -44,20 +44,21 @@ class LiveSession:
     ) -> None:
         self.id, self.patient, self.side, self.load_kg = session_id, patient, side, load_kg
         self.plan, self.recorder, self.position = plan, recorder, position
-        self.saved_timeline = plan.timeline
+        self.changes = self.saved_changes = 0  # of its `course`
         self.phase: Phase | None = None
-        self.scores: list[RoundScore] = []
         self.markers: list[Marker] = []
         self.ending: Ending | None = None
         self.result_saved = asyncio.Event()  # for a session whose station is away, the result so far
+        self.closed = asyncio.Event()  # set with the final result
         self.awaits_station = False  # whether it ended with samples still in a bridge that is out of reach
         self.finishing = False
+        self.failed_finishes = 0
         self.ended_at: datetime | None = None
         self.measured_rate_hz: float | None = None
         self._started = started_at, position
-        self._meter = RoundMeter(source_of(recorder.layout), plan.processing, plan.target)
-        self._unmeasured: list[Block] = []
-        self._measured_until = self._next_look = 0
+        meter = RoundMeter(source_of(recorder.layout), plan.processing, plan.target)
+        self.scoring = Scoring(meter, recorder.layout, recorder.start)
+        self._next_look = 0
         self._follow()
 
     @property
@@ -70,6 +71,19 @@ class LiveSession:
             self.ending.status if self.ending else "running" if self.timeline.paused_at is None else "paused"
         )
 
+    def course(self) -> Json:
+        """For its row's `timeline` while it has no result: with the samples, all that another server needs."""
+        course = timeline_json(self.timeline) | {"count_in": -self._started[1]}
+        if self.ending and self.ended_at:
+            course["ending"] = {
+                "status": self.ending.status,
+                "reason": self.ending.reason,
+                "at": self.recorder.stop - self.recorder.start,
+                "time": self.ended_at.isoformat(),
+                "awaits_station": self.awaits_station,
+            }
+        return course
+
     def advance(self, block: Block, block_stop: int) -> bool:
         """Takes a block, and says whether viewers have news."""
         position = block_stop - self.recorder.start
@@ -77,7 +91,7 @@ class LiveSession:
             return False
         self.position = position
         if position > 0:
-            self._unmeasured.append(block)
+            self.scoring.blocks.append(block)
         return position >= self._next_look and self._follow()
 
     def pause(self) -> None:
@@ -108,7 +122,8 @@ class LiveSession:
         """The recording goes on to `at`, which may lie ahead of what has arrived."""
         self.ending, self.ended_at, self.phase = ending, now(), None
         self.recorder.stop = self.recorder.start + max(0, min(at, self.timeline.end))
-        self._unmeasured.clear()
+        self.changes += 1
+        self.scoring.end()
 
     def view(self) -> LiveSessionView:
         start, phase = self.recorder.start, self.phase
@@ -135,7 +150,7 @@ class LiveSession:
                 start_sample=start + phase.start_sample,
                 stop_sample=start + phase.stop_sample,
             ),
-            rounds=self.scores,
+            rounds=self.scoring.scores,
             markers=self.markers,
         )
 
@@ -146,38 +161,30 @@ class LiveSession:
 
     def _replan(self, timeline: Timeline) -> None:
         self.plan = replace(self.plan, timeline=timeline)
-        del self.scores[timeline.finished(self.position) :]
+        self.changes += 1
+        self.scoring.keep_rounds(timeline.finished(self.position))
         self._follow()
 
     def _follow(self) -> bool:
-        """Brings the scores and the phase up to `position`, and says whether either changed."""
-        timeline, before = self.timeline, (self.phase, len(self.scores))
+        """Brings the scoring and the phase up to `position`, and says whether there is news of either."""
+        timeline, scoring = self.timeline, self.scoring
+        before = self.phase, scoring.rounds
         self.recorder.stop = self.recorder.start + timeline.end
-        for span in timeline.spans[len(self.scores) : timeline.finished(self.position)]:
-            self._skip_until(span.start)
-            self.scores.append(self._meter.measure(span.number, self._take_until(span.stop)))
+        for span in timeline.spans[scoring.rounds : timeline.finished(self.position)]:
+            scoring.end_round(span)
         if self.position >= timeline.end:
             paused = timeline.paused_at is not None
             self.end(Ending("stopped", PAUSED_TOO_LONG) if paused else Ending("completed"), timeline.end)
+            scoring.score_if_quick()
             return True
         self.phase = timeline.phase(self.position)
-        self._next_look = self.phase.stop_sample
-        upcoming = timeline.spans[len(self.scores) :]
-        if not upcoming or self.position < upcoming[0].start:
-            # Between rounds nothing needs keeping, so look in every second and let the samples go.
-            self._skip_until(self.position)
-            self._next_look = min(self._next_look, self.position + round(timeline.rate_hz))
+        upcoming = timeline.spans[scoring.rounds :]
+        in_round = upcoming and self.position >= upcoming[0].start
+        if not in_round:  # nothing needs keeping, so look in every second and let the samples go
+            scoring.skip_until(self.position)
+        look_in = round(timeline.rate_hz * (LOOK_IN_ROUND_S if in_round else 1))
+        self._next_look = min(self.phase.stop_sample, self.position + look_in)
         if upcoming:  # a pause that was restored from the database may lie beyond rounds still to be scored
             self._next_look = min(self._next_look, upcoming[0].stop)
-        return (self.phase, len(self.scores)) != before
-
-    def _skip_until(self, until: int) -> None:
-        if until > self._measured_until:
-            self._meter.skip(self._take_until(until))
-
-    def _take_until(self, until: int) -> Samples:
-        layout, start = self.recorder.layout, self.recorder.start
-        values = values_of(self._unmeasured, layout, start + self._measured_until, start + until)
-        self._unmeasured = [block for block in self._unmeasured if stop_of(block, layout) > start + until]
-        self._measured_until = until
-        return values[:, muscle_columns(layout)]
+        scoring.score_if_quick()
+        return (self.phase, scoring.rounds) != before or scoring.needs_worker

@@ -22,6 +22,7 @@ from app.storage.signals import muscle_columns
 from app.storage.tables.base import new_id, now
 from app.storage.tables.recordings import RecordingRow
 from app.storage.tables.sessions import SessionRow
+from app.storage.tables.stations import StationRow
 from app.therapy.program import Side
 from app.therapy.timeline import Timeline
 from app.wire.stream import Layout
@@ -55,7 +56,7 @@ async def start_session(clinic: Clinic, station: Station, order: Order) -> None:
             raise Conflict("The station's device changed meanwhile. Try again.")
         session = _recording(station, feed, order, patient, plan)
     clinic.quick.warm_up("app.live.finishing")
-    check = station.signal_check
+    check, course = station.signal_check, session.course()
 
     def insert(db: Db) -> None:
         require_held(db, station.id, station.claim)
@@ -83,7 +84,7 @@ async def start_session(clinic: Clinic, station: Station, order: Order) -> None:
             load_kg=session.load_kg,
             pain_before=order.pain_before,
             started_by=order.who.name,
-            **plan.columns(),
+            **plan.columns() | {"timeline": course},
         )
         db.add(row)
         db.flush()
@@ -160,9 +161,15 @@ def _withdraw(station: Station, session: LiveSession) -> None:
 
 async def _settle_doubt(clinic: Clinic, station: Station, session: LiveSession, who: Identity) -> None:
     """The commit may have gone through though its answer was lost. If it did, the session goes on."""
+
+    def was_committed(db: Db) -> bool:
+        # A commit that is still under way holds the station's row through its foreign key, so this waits for it.
+        db.get(StationRow, station.id, with_for_update=True)
+        return db.get(RecordingRow, session.recorder.recording_id) is not None
+
     while True:
         await asyncio.sleep(0.5)
         with suppress(Unavailable):
-            if await clinic.database.run(lambda db: db.get(RecordingRow, session.recorder.recording_id)):
+            if await clinic.database.run(was_committed):
                 return _show(station, session, who)
             return _withdraw(station, session)

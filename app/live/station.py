@@ -60,6 +60,8 @@ class Host(Protocol):
 
     def save_soon(self) -> None: ...
 
+    def score_soon(self, station: "Station", session: LiveSession) -> None: ...
+
 
 class Station:
     """`sessions` holds those that are not finally stored, oldest first. `shown` is the one that viewers see."""
@@ -134,6 +136,10 @@ class Station:
         finally:
             self._occupation = None
 
+    async def all_stored(self) -> None:
+        for session in list(self.sessions):
+            await session.closed.wait()
+
     async def capture(self, samples: int) -> NDArray[np.float64]:
         """The next samples, shaped (samples, channels), in each channel's unit and with NaN for a gap."""
         feed = self.online_feed()
@@ -180,7 +186,7 @@ class Station:
             self._host.published(self, topic, text)
 
     def retire(self) -> None:
-        """Another object stands for this station now, and alone speaks to its viewers."""
+        """It was removed, or another object stands for it now. This one says no more to any viewer."""
         self._retired = True
         if link := self.link:
             link.outbox.close(CLOSE_TRY_AGAIN, TAKEN)
@@ -223,6 +229,8 @@ class Station:
         if session is self.shown:
             self.show_cue(session.phase.cue if session.phase else "idle")
             self.announce()
+        if session.scoring.needs_worker:
+            self._host.score_soon(self, session)
         if session.ending:
             self._host.save_soon()
 
@@ -244,7 +252,8 @@ class Station:
         """Tells the bridge which samples it may forget."""
         feed = self.link and self.link.feed
         if feed and feed.next_sample is not None and (not self.claim or self.claim.confirmed):
-            unsaved = (each.saved_until for each in self._recorders_of(feed) if not each.complete)
+            # A complete one counts too: were its end lost with this server, the next would want what follows.
+            unsaved = (each.saved_until for each in self._recorders_of(feed))
             self.send(
                 "stored", Stored(stream_id=feed.stream_id, until_sample=min([feed.next_sample, *unsaved]))
             )
@@ -315,6 +324,9 @@ class Station:
             if not session.recorder.belongs_to(feed):
                 session.give_up("The station's device or its settings changed.")
                 self.session_changed(session)
+        for recorder in self.recorders:  # a CPM run's too, since rows of another layout could not be packed
+            if not recorder.belongs_to(feed):
+                recorder.give_up()
 
     def _recorders_of(self, feed: Feed) -> Iterator[Recorder]:
         return (recorder for recorder in self.recorders if recorder.belongs_to(feed))

@@ -31,13 +31,14 @@ def still_held(db: Db, epochs: Mapping[str, int]) -> set[str]:
     return {station_id for station_id, epoch in rows if epoch == epochs[station_id]}
 
 
-def with_sessions_under_way(db: Db) -> dict[str, int]:
-    """The epoch of each station that has a session under way. It is 0 for one that was never claimed."""
+def with_unfinished_sessions(db: Db) -> dict[str, int]:
+    """The epoch of each station with a session that is under way or awaits it: 0 if it was never claimed."""
     epoch = func.coalesce(OwnerRow.epoch, 0)
     query = select(SessionRow.station_id, epoch).outerjoin(
         OwnerRow, OwnerRow.station_id == SessionRow.station_id
     )
-    return {station_id: at for station_id, at in db.execute(query.where(IS_UNDER_WAY)) if station_id}
+    rows = db.execute(query.where(IS_UNDER_WAY).union(query.where(SessionRow.awaited_until >= 0)))
+    return {station_id: at for station_id, at in rows if station_id}
 
 
 def _bound_the_lock(db: Db) -> None:

@@ -1,12 +1,18 @@
 """A session through the loss of its server or its station. tests/faults does the same with real processes."""
 
+from contextlib import ExitStack
 from datetime import datetime
 
 import numpy as np
 import pytest
+from sqlalchemy import text
 
+from app.emg.live import RoundMeter
+from app.errors import Unavailable
+from app.live.recorder import Recorder
+from app.live.scoring import QUICK_SAMPLES
 from tests.support.direct_sums import assert_equals_direct_sums, stored_signal
-from tests.support.server import ok
+from tests.support.server import ok, refusal
 from tests.support.viewer import Viewer
 from tests.support.waiting import wait_for
 
@@ -105,3 +111,118 @@ def test_samples_that_found_no_room_are_asked_for_again(site, monkeypatch):
     assert site.ended(session["id"])["result"]["missing_samples"] == 0
     assert np.array_equal(stored_signal(site, session["id"])["VL"], station.layout.values(sent)[:, 0])
     assert sum(message["type"] == "resume" for message in station.heard) > 1
+
+
+def test_a_stop_holds_though_its_server_goes_before_the_result_is_stored(own_site, monkeypatch):
+    site = own_site()
+    station = site.scripted_station()
+    session = site.start_session(station.id)
+    sent = effort(station, 1500)
+    station.settle()
+    with monkeypatch.context() as patch:
+        patch.setattr("app.live.finishing.is_due", lambda _: False)
+        patch.setattr("app.api.session_control.RESULT_WAIT_S", 0)
+        assert ok(site.api.post(f"/sessions/{session['id']}/stop"))["status"] == "running"
+        effort(station, 1000)
+        station.settle()
+        heard = len(station.heard)
+        wait_for(lambda: any(message["type"] == "stored" for message in station.heard[heard:]))
+        assert station.stored_until == 1501
+        station.disconnect()
+        site.stop()
+    site.start()
+    session = site.ended(session["id"], timeout_s=50)
+    assert (session["status"], session["awaits_station"]) == ("stopped", False)
+    assert np.array_equal(stored_signal(site, session["id"])["VL"], station.layout.values(sent)[:, 0])
+
+
+def test_a_removed_station_is_awaited_no_longer_and_stays_off_the_overview(site):
+    station = site.scripted_station()
+    session = site.start_session(station.id)
+    station.send(bytes(station.layout.row_bytes))
+    station.settle()
+    station.disconnect()
+    site.wait_online(station.id, online=False)
+    assert ok(site.api.post(f"/sessions/{session['id']}/stop"))["awaits_station"]
+    silent = site.socket("/bridge", station.token)
+    silent.send('{"type": "hello"}')
+    silent.recv(timeout=30)
+    removed = site.server.clinic.stations[station.id]
+    ok(site.api.delete(f"/stations/{station.id}"))
+    session = ok(site.api.get(f"/sessions/{session['id']}"))
+    assert (session["awaits_station"], session["result"]["samples"]) == (False, 1)
+    wait_for(lambda: not removed.link)
+    assert (station.id, "station") not in site.server.clinic.overview.latest
+
+
+def test_a_session_whose_analysis_kills_the_worker_ends_with_its_signal(site, monkeypatch):
+    async def die(*_):
+        raise Unavailable("A worker process ended early.")
+
+    station = site.scripted_station()
+    session = site.start_session(station.id)
+    sent = effort(station, 1500)
+    station.settle()
+    with monkeypatch.context() as patch:
+        patch.setattr(site.server.clinic.quick, "run", die)
+        patch.setattr("app.live.finishing.MAX_FAILURES", 1)
+        ok(site.api.post(f"/sessions/{session['id']}/stop"))
+        session = site.ended(session["id"])
+    assert (session["status"], session["result"]) == ("stopped", None)
+    assert "could not be analysed" in session["end_reason"]
+    assert np.array_equal(stored_signal(site, session["id"])["VL"], station.layout.values(sent)[:, 0])
+
+
+def test_long_rounds_and_jumps_are_scored_off_the_event_loop_as_the_result_scores_them(site, monkeypatch):
+    on_the_loop, advance = [0], RoundMeter._advance
+    monkeypatch.setattr(
+        RoundMeter, "_advance", lambda meter, emg: on_the_loop.append(len(emg)) or advance(meter, emg)
+    )
+    program, station = site.program(rounds=3, round_seconds=40), site.scripted_station()
+    viewer = Viewer(site.socket(f"/stations/{station.id}/live"))
+    session = site.start_session(station.id, program_id=program["id"])
+    effort(station, 45_000)
+    station.lose(70_000)
+    effort(station, 5000)
+    live = viewer.session(lambda live: len(live["rounds"]) == 3)["rounds"]
+    stored = site.ended(session["id"])["result"]["rounds"]
+    assert live == [{key: each[key] for key in live[0]} for each in stored]
+    assert [each["missing_samples"] for each in live] == [0, 35_000, 35_000]
+    assert max(on_the_loop) <= QUICK_SAMPLES
+
+
+def test_a_recording_takes_no_rows_of_another_layout_under_its_stream_id(site):
+    bridge = site.scripted_station()
+    station = site.server.clinic.stations[bridge.id]
+    recorder = Recorder("of a CPM run", bridge.stream_id, bridge.layout, bridge.next_sample, 10**6)
+    station.recorders.append(recorder)
+    bridge.disconnect()
+    bridge.layout = bridge.layout.model_copy(update={"channels": bridge.layout.channels[:2]})
+    bridge.connect()
+    bridge.wake()
+    assert recorder.seal() == []
+
+
+def test_a_start_whose_commit_is_slow_and_unanswered_goes_on(site, monkeypatch):
+    if site.database.is_sqlite:
+        pytest.skip("SQLite is in this process, so no answer of its own is lost")
+    database, station, commit = site.database, site.scripted_station(), ExitStack()
+    run = database.run
+
+    async def lose_the_answer(work, **options):
+        if work.__name__ != "insert":
+            return await run(work, **options)
+        work(commit.enter_context(database.transaction()))
+        raise Unavailable("The connection was lost.")
+
+    def is_waited_for():
+        with database.transaction() as db:
+            return db.scalar(text("SELECT count(*) FROM pg_locks WHERE NOT granted"))
+
+    monkeypatch.setattr(database, "run", lose_the_answer)
+    body = {"station_id": station.id, "patient_id": site.patient()["id"], "side": "left"}
+    with commit:
+        refusal(site.api.post("/sessions", json=body), 503)
+        wait_for(is_waited_for)
+    live = wait_for(lambda: ok(site.api.get(f"/stations/{station.id}"))["session"])
+    assert ok(site.api.post(f"/sessions/{live['id']}/stop"))["status"] == "stopped"

@@ -51,9 +51,9 @@ class Owning:
 
     async def adopt_orphans(self) -> None:
         """A session whose server and bridge are both gone still has to end. It must be seen so twice."""
-        under_way = await self._clinic.database.run(owners.with_sessions_under_way)
+        unfinished = await self._clinic.database.run(owners.with_unfinished_sessions)
         earlier = self._orphans
-        self._orphans = {each: epoch for each, epoch in under_way.items() if self._is_unowned(each)}
+        self._orphans = {each: epoch for each, epoch in unfinished.items() if self._is_unowned(each)}
         for station_id, epoch in self._orphans.items() & earlier.items():
             async with self._locks[station_id]:
                 if self._is_unowned(station_id):
