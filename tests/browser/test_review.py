@@ -30,7 +30,6 @@ def fail_the_signal_check(site, station):
 
         def heard_enough():
             station.send(bytes(500 * station.layout.row_bytes))
-            station.settle()
             return check.done()
 
         wait_for(heard_enough)
