@@ -1,7 +1,15 @@
 import { expect, test } from "vitest";
 import type { StationView } from "../live/views";
 import { Machines } from "./machines";
-import { cycleSeconds, firstDraft, outside, type Settings, settingsOf } from "./order";
+import {
+  cycleSeconds,
+  firstDraft,
+  outside,
+  reachable,
+  type Settings,
+  settingsOf,
+  usualAngleSource,
+} from "./order";
 import { activity, type CpmView, formatLimits, formatReached } from "./words";
 
 const PRESCRIBED = { min_deg: -5, max_deg: 60, max_speed_deg_per_min: 90 };
@@ -51,6 +59,14 @@ test("the last run is offered again only if the prescription still covers it", (
     flexion_deg: 60,
     speed_deg_per_min: 90,
   });
+});
+
+test("the form begins within the machine's range, and a trigger looks at the knee", () => {
+  const machine = { min_deg: 0, max_deg: 120, max_speed_deg_per_min: 60 };
+  expect(reachable(PRESCRIBED, machine)).toEqual({ min_deg: 0, max_deg: 60, max_speed_deg_per_min: 60 });
+  expect(usualAngleSource("emg_trigger", ["vl", "angle"])).toBe("goniometer");
+  expect(usualAngleSource("emg_trigger", ["thigh_pitch", "shank_pitch"])).toBe("imu");
+  expect(usualAngleSource("passive", ["vl", "angle"])).toBe("machine");
 });
 
 test("a value outside the prescription is named and not clamped", () => {

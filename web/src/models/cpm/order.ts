@@ -1,5 +1,5 @@
 import type { components } from "@/api/schema";
-import { formatDegrees, formatSpeed, type Limits, type Plan } from "./words";
+import { formatDegrees, formatSpeed, type Limits, type Mode, type Plan } from "./words";
 
 type Schemas = components["schemas"];
 
@@ -18,6 +18,23 @@ export interface Draft {
 }
 
 const USUAL_DEG_PER_MIN = 120;
+
+/** The part of a prescription that the machine at hand can do. */
+export function reachable(prescription: Limits, machine?: Limits | null): Limits {
+  if (!machine) return prescription;
+  return {
+    min_deg: Math.max(prescription.min_deg, machine.min_deg),
+    max_deg: Math.min(prescription.max_deg, machine.max_deg),
+    max_speed_deg_per_min: Math.min(prescription.max_speed_deg_per_min, machine.max_speed_deg_per_min),
+  };
+}
+
+/** A trigger's movement is looked for where its calibration saw it: on the knee. */
+export function usualAngleSource(mode: Mode, roles: string[]): Draft["angle_source"] {
+  if (mode !== "emg_trigger") return "machine";
+  if (roles.includes("angle")) return "goniometer";
+  return roles.includes("thigh_pitch") && roles.includes("shank_pitch") ? "imu" : "machine";
+}
 
 /** The last run's settings if the prescription still covers them, and otherwise the prescribed range. */
 export function firstDraft(prescription: Limits, last?: Plan): Draft {

@@ -3,7 +3,15 @@ import { Play } from "lucide-react";
 import { useEffect, useState } from "react";
 import { useSearchParams } from "react-router";
 import { api, type Schemas } from "@/api/client";
-import { cycleSeconds, firstDraft, outside, settingsOf } from "@/models/cpm/order";
+import {
+  cycleSeconds,
+  type Draft,
+  firstDraft,
+  outside,
+  reachable,
+  settingsOf,
+  usualAngleSource,
+} from "@/models/cpm/order";
 import { type CpmView, type Limits, MODES, type Mode } from "@/models/cpm/words";
 import { formatClock, formatDate, formatDateTime, fullName, SIDE_NAMES, type Side } from "@/models/format";
 import type { StationView } from "@/models/live/views";
@@ -72,9 +80,19 @@ export function SetUp({ side, prescription, ...props }: SetUpProps) {
 type RunFormProps = Omit<SetUpProps, "prescription"> & { side: Side; prescription: Limits; mode: Mode };
 
 function RunForm({ station, cpm, patient, records, side, prescription, mode, onRange }: RunFormProps) {
-  const [draft, setDraft] = useState(() =>
-    firstDraft(prescription, records.runs.find((run) => run.side === side)?.plan),
+  const [entered, setEntered] = useState(() =>
+    firstDraft(
+      reachable(prescription, cpm.device_limits),
+      records.runs.find((run) => run.side === side)?.plan,
+    ),
   );
+  const [source, setSource] = useState<Draft["angle_source"]>();
+  const roles = station.layout?.channels.map(({ role }) => role ?? "other") ?? [];
+  const draft = { ...entered, angle_source: source ?? usualAngleSource(mode, roles) };
+  const setDraft = (changed: Draft) => {
+    if (changed.angle_source !== draft.angle_source) setSource(changed.angle_source);
+    setEntered(changed);
+  };
   const [confirming, setConfirming] = useState(false);
   const [problems, settings] = [outside(draft, prescription), settingsOf(draft)];
   const sound = settings && !Object.keys(problems).length ? settings : null;
