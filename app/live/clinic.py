@@ -11,13 +11,14 @@ from sqlalchemy import select
 from app.errors import NotFound, Unavailable
 from app.live import finishing
 from app.live.audience import Audience
+from app.live.companion import Companion
 from app.live.cpm.machines import Machines
 from app.live.keyring import LOOK_BACK, Keyring
 from app.live.readings import Readings
 from app.live.restoring import restored
 from app.live.saver import Saver
 from app.live.session import LiveSession
-from app.live.station import Companion, Station
+from app.live.station import Station
 from app.live.tasks import Tasks
 from app.live.upkeep import look_after
 from app.live.views import Heartbeat, StationRemoved

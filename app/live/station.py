@@ -1,20 +1,17 @@
 """A treatment station as it is now: its bridge, its samples, what is being recorded and who is watching."""
 
-import asyncio
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, Protocol
+from typing import Protocol
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from app.emg.result import SignalWarning
 from app.errors import Conflict
 from app.live.audience import Audience
-from app.live.blocks import values_of
 from app.live.claim import Claim
+from app.live.companion import Companion
 from app.live.feed import Feed
 from app.live.link import Link
 from app.live.outbox import Outbox
@@ -28,29 +25,6 @@ from app.wire.stream import Cue
 MAX_VIEWERS = 50
 SILENT_AFTER_S = 3.0
 TAKEN = "Another server has taken this station."
-
-
-class Companion(Protocol):
-    """Something else that goes on at a station, such as its CPM machine. Only `tick` and `close` may wait."""
-
-    @property
-    def active(self) -> bool:
-        """Whether a patient is being treated, so that nobody who attends may be signed out."""
-
-    def connected(self) -> None: ...
-
-    def disconnected(self) -> None: ...
-
-    def message(self, fields: dict[str, Any]) -> None:
-        """A text message from the bridge that is not about the stream."""
-
-    def block(self, block: Block, block_stop: int) -> None: ...
-
-    async def tick(self) -> None:
-        """About once a second, and never while the last one is still under way."""
-
-    async def close(self) -> None:
-        """The server is shutting down. The bridge is still connected."""
 
 
 class Host(Protocol):
@@ -81,8 +55,8 @@ class Station:
         self.signal_check: SignalCheck | None = None
         self.warnings: list[SignalWarning] = []
         self.attendants: set[str] = set()  # the credentials of those who started what is under way
+        self.taps: list[Callable[[Block, int], None]] = []  # each is shown every block, and where it stops
         self._host = host
-        self._taps: list[Callable[[Block, int], None]] = []
         self._occupation: str | None = None
         self._cue: Cue = "idle"
         self._announced_online = self._retired = False
@@ -139,30 +113,6 @@ class Station:
     async def all_stored(self) -> None:
         for session in list(self.sessions):
             await session.closed.wait()
-
-    async def capture(self, samples: int) -> NDArray[np.float64]:
-        """The next samples, shaped (samples, channels), in each channel's unit and with NaN for a gap."""
-        feed = self.online_feed()
-        start, blocks, complete = feed.next_sample or 0, list[Block](), asyncio.Event()
-
-        def tap(block: Block, block_stop: int) -> None:
-            if not complete.is_set():
-                blocks.append(block)
-            if block_stop >= start + samples:
-                complete.set()
-
-        self._taps.append(tap)
-        try:
-            while not complete.is_set():
-                try:
-                    await asyncio.wait_for(complete.wait(), 0.5)
-                except TimeoutError:
-                    self.online_feed()
-                if self.feed is not feed:
-                    raise Conflict("The station's device changed meanwhile. Try again.")
-        finally:
-            self._taps.remove(tap)
-        return values_of(blocks, feed.layout, start, start + samples)
 
     # To the bridge and the viewers
 
@@ -314,7 +264,7 @@ class Station:
                 self.session_changed(session)
         for companion in self.companions:
             companion.block(block, block_stop)
-        for tap in self._taps:
+        for tap in self.taps:
             tap(block, block_stop)
         if not self._announced_online and self.problem is None:
             self.announce()

@@ -10,7 +10,9 @@ from sqlalchemy import text
 from app.emg.live import RoundMeter
 from app.errors import Unavailable
 from app.live.recorder import Recorder
+from app.live.restoring import restored
 from app.live.scoring import QUICK_SAMPLES
+from app.storage import owners, sessions
 from tests.support.direct_sums import assert_equals_direct_sums, stored_signal
 from tests.support.server import ok, refusal
 from tests.support.viewer import Viewer
@@ -136,6 +138,13 @@ def test_a_stop_holds_though_its_server_goes_before_the_result_is_stored(own_sit
     assert np.array_equal(stored_signal(site, session["id"])["VL"], station.layout.values(sent)[:, 0])
 
 
+def test_a_session_that_is_taken_up_during_its_count_in_asks_for_no_lift_yet(site):
+    session = site.start_session(site.scripted_station().id, count_in_s=30)
+    with site.database.transaction() as db:
+        live = restored(db, sessions.get(db, session["id"]))
+    assert (live.position, live.phase.cue) == (-30_000, "ready")
+
+
 def test_a_removed_station_is_awaited_no_longer_and_stays_off_the_overview(site):
     station = site.scripted_station()
     session = site.start_session(station.id)
@@ -144,6 +153,8 @@ def test_a_removed_station_is_awaited_no_longer_and_stays_off_the_overview(site)
     station.disconnect()
     site.wait_online(station.id, online=False)
     assert ok(site.api.post(f"/sessions/{session['id']}/stop"))["awaits_station"]
+    with site.database.transaction() as db:  # so that another server would adopt it, and end the wait in time
+        assert station.id in owners.with_unfinished_sessions(db)
     silent = site.socket("/bridge", station.token)
     silent.send('{"type": "hello"}')
     silent.recv(timeout=30)
