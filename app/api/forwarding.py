@@ -59,7 +59,7 @@ async def pass_on(scope: Scope, receive: Receive, send: Send, *, is_stop: bool) 
     if len(body := await request.body()) > MAX_BODY_BYTES:
         raise TooLarge(f"A request about a station has a limit of {MAX_BODY_BYTES // 1024} KiB.")
     expires_at_s = None if is_stop else peer.clock_s() + LIFE_S
-    asked = Asked.model_validate(scope | {"body": body, "expires_at_s": expires_at_s})
+    asked = Asked.model_validate({**scope, "body": body, "expires_at_s": expires_at_s})
     answered = Answered.model_validate_json(
         zlib.decompress(await member.ask(peer, asked.model_dump_json().encode()))
     )

@@ -10,7 +10,6 @@ from app.api.access import Right, needs
 from app.api.fields import EARLIEST_YEAR, Body, Day, FilledLine, Id, Line, Moment, Notes, Page
 from app.api.idempotency import NewRecord
 from app.api.routing import PREFIX, PageWanted, Router, TheClinic, Who
-from app.errors import Conflict
 from app.live.views import PatientName
 from app.storage import audit, patients, programs
 from app.storage.database import Db
@@ -146,8 +145,7 @@ async def change_patient(patient_id: str, change: PatientChange, clinic: TheClin
 
     def apply(db: Db) -> PatientRow:
         row = patients.get(db, patient_id)
-        if row.version != change.version:
-            raise Conflict("Someone else changed this patient meanwhile. Load it again, then redo your edit.")
+        patients.require_version(row, change.version)
         fields = change.model_dump(exclude_unset=True, exclude={"version"})
         changed = [name for name, value in fields.items() if getattr(row, name) != value]
         for name in changed:

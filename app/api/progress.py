@@ -60,11 +60,21 @@ async def read_goals(patient_id: str, clinic: TheClinic, who: Who) -> Goals:
 
 @router.put("/patients/{patient_id}/goals")
 @needs(Right.EDIT)
-async def set_goals(patient_id: str, goals: Goals, clinic: TheClinic, who: Who) -> Goals:
+async def set_goals(
+    patient_id: str,
+    goals: Goals,
+    clinic: TheClinic,
+    who: Who,
+    version: Annotated[
+        int | None, Query(description="The patient's, as last read. If it has moved on, 409.")
+    ] = None,
+) -> Goals:
     """Replaces all of them, and the plan. Like any change of the patient, it raises their `version`."""
 
     def save(db: Db) -> None:
         patient = patients.get(db, patient_id)
+        if version is not None:
+            patients.require_version(patient, version)
         if goals != goals_of(patient):
             patient.goals = goals.model_dump(mode="json")
             audit.record(db, who, "update", "patient: goals", patient_id)

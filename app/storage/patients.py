@@ -34,6 +34,11 @@ def require_unmerged(patient: PatientRow) -> None:
         raise Conflict(f"This record was merged into the patient {patient.merged_into}. Use that one.")
 
 
+def require_version(patient: PatientRow, version: int) -> None:
+    if patient.version != version:
+        raise Conflict("Someone else changed this patient meanwhile. Load it again, then redo your edit.")
+
+
 def with_mrn(db: Db, mrn: str) -> PatientRow | None:
     with db.no_autoflush:
         return db.scalar(select(PatientRow).where(PatientRow.mrn == mrn))

@@ -61,6 +61,7 @@ def test_goals_are_kept_measured_and_audited(site):
     assert ok(site.api.get(f"{path}/goals"))["targets"] == []
     for _ in range(2):
         ok(site.api.put(f"{path}/goals", json={"targets": [GOAL], "days_per_week": 3}))
+    assert "Someone else" in refusal(site.api.put(f"{path}/goals", params={"version": 1}, json={}), 409)
     assert ok(site.api.get(f"{path}/goals"))["targets"] == [GOAL]
     progress = ok(site.api.get(f"{path}/progress"))
     assert (progress["goals"][0]["percent"], progress["adherence"]["days_per_week"]) == (

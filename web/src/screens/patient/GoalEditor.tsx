@@ -1,5 +1,6 @@
 import { useQuery } from "@tanstack/react-query";
 import { Plus, Trash2 } from "lucide-react";
+import { useState } from "react";
 import { answer, api, type Schemas } from "@/api/client";
 import type { Side } from "@/models/format";
 import { MEASURES } from "@/models/progress/goals";
@@ -12,6 +13,7 @@ import { useDraft } from "@/widgets/useDraft";
 import styles from "./Patient.module.css";
 
 type Goal = Schemas["Goal"];
+type StoredGoals = Schemas["Goals"] & { version: number };
 type GoalDraft = Omit<Goal, "value"> & { value: number | null; key: number };
 
 const TITLE = "Goals and plan";
@@ -30,7 +32,10 @@ export function GoalEditor(props: EditorProps) {
   // Saving replaces every goal, so the form never starts from an earlier reading.
   const stored = useQuery({
     queryKey: ["goals", props.patientId],
-    queryFn: () => answer(api.GET("/api/v1/patients/{patient_id}/goals", { params })),
+    queryFn: async () => {
+      const { version } = await answer(api.GET("/api/v1/patients/{patient_id}", { params }));
+      return { ...(await answer(api.GET("/api/v1/patients/{patient_id}/goals", { params }))), version };
+    },
     gcTime: 0,
   });
   if (stored.data) return <GoalForm {...props} stored={stored.data} />;
@@ -41,7 +46,8 @@ export function GoalEditor(props: EditorProps) {
   );
 }
 
-function GoalForm({ patientId, side, stored, onClose }: EditorProps & { stored: Schemas["Goals"] }) {
+function GoalForm({ patientId, side, stored, onClose }: EditorProps & { stored: StoredGoals }) {
+  const [version] = useState(stored.version); // of what the draft began from, whatever is fetched later
   const { draft, field } = useDraft({
     targets: (stored.targets ?? []).map((goal, key): GoalDraft => ({ ...goal, key })),
     days_per_week: stored.days_per_week ?? null,
@@ -56,7 +62,7 @@ function GoalForm({ patientId, side, stored, onClose }: EditorProps & { stored: 
     ]);
   const save = () =>
     api.PUT("/api/v1/patients/{patient_id}/goals", {
-      params: { path: { patient_id: patientId } },
+      params: { path: { patient_id: patientId }, query: { version } },
       body: {
         targets: goals.map(({ key: _, ...goal }) => goal as Goal),
         days_per_week: draft.days_per_week,

@@ -176,6 +176,7 @@ export function StartForm({ patient, programs, orders, last, repeated }: Gathere
             size="large"
             icon={Play}
             busy={busy}
+            disabled={!station}
           >
             {check.running
               ? "Checking the signal…"
