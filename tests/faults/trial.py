@@ -9,6 +9,7 @@ import random
 import time
 from collections import Counter
 from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
 from functools import partial
 
 import numpy as np
@@ -23,6 +24,7 @@ from tests.support.waiting import wait_for
 
 RATE_HZ = 1000
 ROUNDS = 5
+MARGIN_S = 3
 MAX_LOST_IN_FLIGHT = 5 * RATE_HZ  # far more than a killed bridge holds; it tells that from a lost backlog
 
 
@@ -44,7 +46,8 @@ def run_trial(folder, faults, seed, round_seconds, report=lambda line: None):
         program_id = ward.site.program(ROUNDS, round_seconds)["id"]
         for burst in _bursts(ward.faults(), faults, dice):
             for station in ward.stations:
-                wait_for(partial(_keep_busy, ward.site, station, program_id, tally), RECOVERY_S)
+                struck = station is ward.rough and any(ward.faults()[name][0] == "station" for name in burst)
+                wait_for(partial(_keep_busy, ward.site, station, program_id, tally, struck), RECOVERY_S)
             report(f"{tally.faults.total()} faults so far. Next: {', '.join(burst)}")
             _inflict([ward.faults()[name] for name in burst], dice)
             tally.faults.update(burst)
@@ -71,7 +74,7 @@ def _bursts(kinds, faults, dice):
 
 def _inflict(faults, dice):
     """These sleeps wait for nothing: they are the lengths of the faults."""
-    for _, strike, _ in faults:
+    for _, strike, _ in sorted(faults, key=lambda fault: fault[0] != "station"):  # while it still records
         time.sleep(dice.uniform(0.1, 1))
         strike()
     for _, _, mend in dice.sample(faults, len(faults)):
@@ -79,17 +82,21 @@ def _inflict(faults, dice):
         mend()
 
 
-def _keep_busy(site, station, program_id, tally):
+def _keep_busy(site, station, program_id, tally, struck):
+    """Whether it has a session. One about to be `struck` must be well inside it, or no gap would show."""
     if station.session_id:
         if (session := ok(site.api.get(f"/sessions/{station.session_id}")))["status"] == "running":
-            return True
+            age_s = (datetime.now(UTC) - datetime.fromisoformat(session["started_at"])).total_seconds()
+            return (
+                not struck or MARGIN_S / 2 < age_s < ROUNDS * session["program"]["round_seconds"] - MARGIN_S
+            )
         _check(site, station, session, tally)
         station.session_id = None
     order = {"station_id": station.id, "side": "left", "program_id": program_id}
     answer = site.api.post("/sessions", json=order | {"patient_id": site.patient()["id"]})
     if answer.status_code != 409:  # a link that was silenced may be found dead only now
         station.session_id = ok(answer)["id"]
-    return answer.is_success
+    return False
 
 
 def _check(site, station, session, tally):
