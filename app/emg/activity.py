@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.emg.inputs import FRAME_S, Samples, Source
-from app.emg.series import average, bridged, despiked, frames, present, quantile, smoothed
+from app.emg.series import average, bridged, despiked, frame_sums, frames, present, quantile, smoothed
 
 SMOOTHING_S = 0.35
 CONTRACTION_TO_REST = 1.8
@@ -72,6 +72,11 @@ def _moments(samples: Samples, length: int) -> tuple[Samples, Samples]:
     means, variances = np.empty((2, len(framed)))
     for first in range(0, len(framed), _SLAB_FRAMES):
         slab = slice(first, first + _SLAB_FRAMES)
+        means[slab] = frame_sums(framed[slab]) / length
+        if not np.isnan(means[slab]).any():
+            centred = framed[slab] - means[slab, None]
+            variances[slab] = np.einsum("ij,ij->i", centred, centred) / (length - 1)
+            continue
         missing = np.isnan(framed[slab])
         counts = length - missing.sum(axis=1)
         means[slab] = np.where(missing, 0.0, framed[slab]).sum(axis=1) / counts

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import pairwise
 
@@ -70,6 +71,7 @@ class _Muscle:
         hertz = (None, None) if resting else frequencies_hz(track.filtered, track.envelope, self._source)
         return MuscleRound(ratio(peak, self.reference_rms, 100), onset_s, *hertz, statistics(track.filtered))
 
+    @np.errstate(all="ignore")
     def statistics(self, spans: Sequence[RoundSpan]) -> Statistics | None:
         if not spans:
             return None
@@ -92,11 +94,15 @@ def analyze(
     processing = applicable(processing, source)
     vl = _Muscle(signal.vl, source, processing, reference.vl_rms if reference else None)
     vm = _Muscle(signal.vm, source, processing, reference.vm_rms if reference else None)
+    reached = [span for span in spans if span.start < len(signal)]
+    # A long sort lets go of the interpreter, so it can run on another core while the rounds are measured.
+    sorter = ThreadPoolExecutor(1)
+    whole_statistics = sorter.map(lambda muscle: muscle.statistics(reached), (vl, vm))
+    sorter.shutdown(wait=False)
     flexion = flexion_from(signal.angle_deg, source)
     movements, repetitions_from = find_movements((vl.filtered, vm.filtered), flexion, source)
     repetitions = describe(movements, (vl.filtered, vm.filtered), (vl.rms, vm.rms), flexion, source)
 
-    reached = [span for span in spans if span.start < len(signal)]
     vl_resting, vm_resting = vl.resting_rms(reached), vm.resting_rms(reached)
     rounds: list[RoundResult] = []
     findings: list[tuple[int | None, Finding]] = []
@@ -122,8 +128,9 @@ def analyze(
             findings.append((None, (name, Fault("missing_samples"))))
 
     trusted = [each for each in rounds if each.trusted]
-    vl_result = muscle_result("VL", trusted, vl.reference_rms, vl.statistics(reached))
-    vm_result = muscle_result("VM", trusted, vm.reference_rms, vm.statistics(reached))
+    vl_statistics, vm_statistics = whole_statistics
+    vl_result = muscle_result("VL", trusted, vl.reference_rms, vl_statistics)
+    vm_result = muscle_result("VM", trusted, vm.reference_rms, vm_statistics)
     result = Result(
         analysis_version=ANALYSIS_VERSION,
         sample_rate_hz=float(source.sample_rate_hz),

@@ -4,7 +4,7 @@ import numpy as np
 
 from app.emg.inputs import Samples, Target
 from app.emg.result import ScoreParts
-from app.emg.series import present, quantile
+from app.emg.series import present
 
 CONTRACTION_TO_REST = 2.0
 HOLD_POINTS, STEADINESS_POINTS, BALANCE_POINTS = 50, 25, 25
@@ -54,7 +54,9 @@ def hold_and_score(
 
 
 def _contracts(envelope: Samples) -> bool:
-    return bool(envelope.max() > CONTRACTION_TO_REST * quantile(envelope, 0.05))
+    """Whether the peak stands out from the 5th percentile. Counting finds that sooner than ranking."""
+    resting = np.count_nonzero(CONTRACTION_TO_REST * envelope < envelope.max())
+    return bool(resting > int(0.05 * (len(envelope) - 1)))
 
 
 def _share(value: float) -> float:

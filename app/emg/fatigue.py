@@ -1,5 +1,7 @@
 """Median and mean frequency, which fall as a muscle tires."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -7,7 +9,7 @@ from app.emg.filters import BAND_HZ
 from app.emg.inputs import ENVELOPE_S, Samples, Source
 from app.emg.quality import LEAST_RAW_RATE_HZ
 from app.emg.result import known
-from app.emg.series import largest
+from app.emg.series import Indices, largest
 
 SEGMENT_S = 0.25
 _SEGMENTS_AT_ONCE = 512
@@ -25,26 +27,35 @@ def frequencies_hz(samples: Samples, envelope: Samples, source: Source) -> tuple
     starts = np.arange(0, len(samples) - length + 1, length // 2)
     # The envelope looks back, so its value half a window after a segment's middle describes that segment.
     starts = starts[envelope[starts + (length + source.samples_in(ENVELOPE_S)) // 2 - 1] >= peak / 2]
-    taper = np.hanning(length + 1)[:-1] / peak
+    taper, band, hertz, edges_hz = _spectrum_plan(length, source.sample_rate_hz)
     every_segment = sliding_window_view(samples, length)
-    power = np.zeros(length // 2 + 1)
+    power = np.zeros(len(hertz))
     for first in range(0, len(starts), _SEGMENTS_AT_ONCE):
         segments = every_segment[starts[first : first + _SEGMENTS_AT_ONCE]]
-        segments -= segments.mean(axis=1, keepdims=True)
-        spectra = np.fft.rfft(segments[~np.isnan(segments[:, 0])] * taper)
-        power += (np.square(spectra.real) + np.square(spectra.imag)).sum(axis=0)
+        means = segments.sum(axis=1, keepdims=True) / length
+        segments -= means
+        segments *= taper / peak
+        if (has_gap := np.isnan(means[:, 0])).any():
+            segments = segments[~has_gap]
+        parts = np.fft.rfft(segments).view(np.float64)
+        squares = np.einsum("ij,ij->j", parts, parts)
+        power += (squares[::2] + squares[1::2])[band]
 
-    step_hz = source.sample_rate_hz / length
-    hertz = np.arange(len(power)) * step_hz
-    in_band = (hertz >= BAND_HZ[0]) & (hertz <= BAND_HZ[1])
-    hertz, power = hertz[in_band], power[in_band]
-    below = np.cumsum(power)
+    below = np.zeros(len(edges_hz))
+    power.cumsum(out=below[1:])
     if not below[-1] > 1e-20:  # nothing but the rounding of a constant
         return None, None
-    median = np.interp(
-        below[-1] / 2, np.append(0.0, below), np.append(hertz[0] - step_hz, hertz) + step_hz / 2
-    )
-    return known(median), known(hertz @ power / below[-1])
+    return known(np.interp(below[-1] / 2, below, edges_hz)), known(hertz @ power / below[-1])
+
+
+@lru_cache(maxsize=16)
+def _spectrum_plan(length: int, rate_hz: float) -> tuple[Samples, Indices, Samples, Samples]:
+    """The taper, then the bins within the band: their numbers, middles and edges."""
+    step_hz = rate_hz / length
+    hertz = np.arange(length // 2 + 1, dtype=np.float64) * step_hz
+    band = np.flatnonzero((hertz >= BAND_HZ[0]) & (hertz <= BAND_HZ[1]))
+    edges_hz = (np.arange(band[0], band[-1] + 2) - 0.5) * step_hz
+    return np.hanning(length + 1)[:-1], band, hertz[band], edges_hz
 
 
 def slope(points: list[tuple[int, float | None]]) -> float | None:

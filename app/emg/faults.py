@@ -1,7 +1,7 @@
 """Finds what is wrong with a stretch of raw EMG. The limits are ours; docs/measures.md lists them.
 
 Limits are shares of the signal's own power, so they hold in any unit. A resting muscle has almost no power,
-and harmless traces of hum or drift would exceed any share of it. So interference must also reach an
+and harmless traces of hum or drift would exceed any share of it. So interference must also reach a
 level that could matter, and `at_rest` widens the limits for a leg that may be resting.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from app.emg.inputs import FRAME_S, Processing, Rails, Samples, Source
 from app.emg.result import WarningCode
-from app.emg.series import frames, present, quantile, sum_of_squares
+from app.emg.series import frame_sums, frames, present, quantile, sum_of_squares
 from app.emg.stuck import stuck
 from app.emg.units import to_microvolts
 
@@ -106,7 +106,7 @@ def _interference(
     length = source.samples_in(FRAME_S)
     if len(values) < 4 * length:
         return
-    offset = quantile(frames(values, length).sum(axis=1), 0.5) / length if length > 9 else values.mean()
+    offset = quantile(frame_sums(frames(values, length)), 0.5) / length if length > 9 else values.mean()
     centred = samples - offset
     if len(values) < len(samples):
         centred[np.isnan(centred)] = 0.0
@@ -129,10 +129,10 @@ def _hum(
 ) -> Iterator[Fault]:
     """Hum is steady and narrow: it is in most segments, and stands out from the frequencies beside it."""
     waves = _waves(rate_hz)
-    segments = frames(centred, waves.shape[1])
+    segments = frames(centred, len(waves))
     if len(segments) < 2 or power < harmless:
         return
-    parts = np.square(np.vecdot(segments[:, None], waves))
+    parts = np.square(segments @ waves)
     usual = np.sort(parts[:, ::2] + parts[:, 1::2], axis=0)[(len(segments) - 1) // 2]
     for mains_hz, lines in zip(MAINS_HZ, usual.reshape(len(MAINS_HZ), -1).tolist(), strict=True):
         cured = lines[0] if mains_hz == notch_hz else 0.0
@@ -147,7 +147,7 @@ def _hum(
 
 @lru_cache(maxsize=16)
 def _waves(rate_hz: float) -> Samples:
-    """A cosine and a sine per frequency, shaped (waves, samples), so that squared products are powers."""
+    """A cosine and a sine per frequency, shaped (samples, waves), so that squared products are powers."""
     hertz = np.array(
         [
             [mains * (order + 1) for order in range(_HARMONICS)] + [mains + step for step in _NEIGHBOURS_HZ]
@@ -156,7 +156,7 @@ def _waves(rate_hz: float) -> Samples:
     ).ravel()
     length = round(FRAME_S * FRAMES_PER_SEGMENT * rate_hz)
     waves = np.exp(2j * np.pi * np.outer(np.arange(length) / rate_hz, hertz)) * (hertz < rate_hz / 2)
-    return np.ascontiguousarray(waves.view(np.float64).T * 2**0.5 / length)
+    return np.asarray(waves.view(np.float64) * 2**0.5 / length)
 
 
 def _moved(framed: Samples, harmless: float, processing: Processing, limits: _Limits) -> bool:
@@ -164,7 +164,7 @@ def _moved(framed: Samples, harmless: float, processing: Processing, limits: _Li
     if len(framed) < FRAMES_PER_SEGMENT:
         return False
     power = np.einsum("ij,ij->i", framed, framed) / framed.shape[1]
-    slow = np.square(framed.sum(axis=1) / framed.shape[1])
+    slow = np.square(frame_sums(framed) / framed.shape[1])
     return _drifts(slow, power - slow, harmless, processing, limits) or _jolts(power, harmless, limits)
 
 

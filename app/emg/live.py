@@ -109,7 +109,7 @@ class RoundMeter:
         return measure_round(span, vl, vm, self._source, self._processing, self._target)[0]
 
     def _advance(self, emg: ArrayLike) -> list[Track]:
-        raw = usable(emg)
+        raw = np.asfortranarray(usable(emg))  # each channel in one piece, here and in all that follows
         filtered = self._filter.push(raw)
         series = (raw, filtered, self._rms.push(filtered), self._envelope.push(filtered))
         tracks = [

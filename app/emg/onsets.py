@@ -4,6 +4,8 @@ A threshold on the Teager-Kaiser energy (Solnik 2008) finds the burst. Smoothing
 onset is then placed where a rise in variance, sudden or gradual, is most likely to have begun.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from app.emg.inputs import Samples, Source
@@ -25,11 +27,11 @@ def onset(samples: Samples, risen: int, source: Source) -> int | None:
     missing = np.isnan(samples)
     if source.envelope or source.sample_rate_hz < LEAST_RATE_HZ or min(risen, len(samples)) < rest_length:
         return None
-    if 2 * np.count_nonzero(missing) > len(samples):
+    if 2 * (gaps := np.count_nonzero(missing)) > len(samples):
         return None
-    values = _without_baseline(bridged(samples), length)
+    values = _without_baseline(bridged(samples) if gaps else samples, length)
     energy = smoothed(_teager_kaiser(values, source.samples_in(0.001)), length)
-    if missing.any():
+    if gaps:
         energy = bridged(np.where(missing, np.nan, energy))
     crossing = _crossing(energy, risen, source)
     if crossing is None or missing[max(0, crossing - length) : crossing + length].any():
@@ -94,22 +96,34 @@ def _likeliest_step(squares: Samples) -> int:
 def _foot(squares: Samples, step: int, source: Source) -> int:
     """A step fitted to a gradual start lies partway up it. This is the foot of a ramp that fits better."""
     power = squares / squares[: max(1, step // 2, step - source.samples_in(SMOOTHING_S))].mean()
-    best, foot = _ramp_fits(power, step, 1).max() + GRADUAL_EVIDENCE, step
-    for rise_s in RISES_S:
-        fits = _ramp_fits(power, step, source.samples_in(rise_s))
-        if fits.max() > best:
-            best, foot = fits.max(), int(fits.argmax())
-    return foot
+    fits = _ramp_fits(power, step, (1, *map(source.samples_in, RISES_S)))
+    best = fits.max(axis=1)
+    best[0] += GRADUAL_EVIDENCE
+    ramp = int(best.argmax())
+    return int(fits[ramp].argmax()) if ramp else step
 
 
-def _ramp_fits(power: Samples, step: int, rise: int) -> Samples:
-    """For each start up to `step`: twice the log-likelihood of a linear rise in amplitude, against rest.
+def _ramp_fits(power: Samples, step: int, rises: tuple[int, ...]) -> Samples:
+    """Twice the log-likelihood of a linear rise in amplitude, against rest, shaped (rises, starts to `step`).
 
     `power` is in units of the resting variance.
     """
     count = len(power)
-    shape = np.square(np.minimum(1.0, np.arange(1, count + 1) / rise))
-    about = max(0, step - rise // 5)
-    variance = 1 + shape * max(0.0, power[about:].mean() - 1) / shape[: count - about].mean()
-    gained = np.correlate(np.append(power, np.zeros(step)), 1 - 1 / variance, "valid")
-    return np.asarray(gained - np.cumsum(np.log(variance))[::-1][: step + 1])
+    shapes, shape_means = _ramps(count, rises)
+    abouts = [max(0, step - rise // 5) for rise in rises]
+    heights = [
+        max(0.0, power[about:].sum() / (count - about) - 1) / means[count - about - 1]
+        for about, means in zip(abouts, shape_means, strict=True)
+    ]
+    variances = 1 + shapes * np.array(heights)[:, None]
+    padded = np.concatenate((power, np.zeros(step)))
+    gained = np.array([np.correlate(padded, weights, "valid") for weights in 1 - 1 / variances])
+    return np.asarray(gained - np.log(variances).cumsum(axis=1)[:, ::-1][:, : step + 1])
+
+
+@lru_cache(maxsize=8)
+def _ramps(count: int, rises: tuple[int, ...]) -> tuple[Samples, Samples]:
+    """The power of each rise from 0 to 1, and its mean up to each sample. Both are shaped (rises, count)."""
+    elapsed = np.arange(1, count + 1)
+    shapes = np.square(np.minimum(1.0, elapsed / np.array(rises)[:, None]))
+    return shapes, shapes.cumsum(axis=1) / elapsed

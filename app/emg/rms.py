@@ -69,7 +69,9 @@ class SlidingRms:
 
     def push(self, samples: ArrayLike) -> Samples:
         earlier = len(self._kept)
-        values = np.concatenate((self._kept, np.asarray(samples, dtype=np.float64)))
+        samples = np.asarray(samples, dtype=np.float64)
+        values = np.empty((earlier + len(samples), self._kept.shape[1]), order="F")
+        values[:earlier], values[earlier:] = self._kept, samples
         self._kept = values[history_start(len(values), self._window) :].copy()
         return sliding_rms(values, self._window)[earlier:]
 

@@ -13,7 +13,7 @@ Indices = NDArray[np.intp]
 def present(values: Samples) -> Samples:
     """The values that are not missing. Not a copy if none is."""
     missing = np.isnan(values)
-    return values[~missing] if missing.any() else values
+    return values[~missing] if np.count_nonzero(missing) else values
 
 
 def largest(values: Samples) -> float | None:
@@ -22,7 +22,7 @@ def largest(values: Samples) -> float | None:
 
 def average(values: Samples) -> float | None:
     values = present(values)
-    return known(values.mean()) if len(values) else None
+    return known(values.sum() / len(values)) if len(values) else None
 
 
 def sum_of_squares(values: Samples) -> float:
@@ -39,6 +39,11 @@ def quantile(values: Samples, share: float) -> float:
 def frames(values: Samples, length: int) -> Samples:
     """Whole frames side by side, shaped (frames, length). The remainder is left out."""
     return values[: len(values) // length * length].reshape(-1, length)
+
+
+def frame_sums(framed: Samples) -> Samples:
+    """Quicker than `sum(axis=1)`, which starts afresh for each short row."""
+    return np.asarray(np.einsum("ij->i", framed))
 
 
 def runs(mask: NDArray[np.bool_]) -> tuple[Indices, Indices]:

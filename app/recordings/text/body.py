@@ -35,7 +35,8 @@ class Body:
     kinds: Sequence[Kind]
     decimal: DecimalMark | None = None
     rows: int = 0
-    _parts: list[list[Samples]] = field(default_factory=list)
+    _parts: list[bytearray] = field(default_factory=list)
+    """Each column's float64 values. A bytearray grows in place, so a long column is never held twice."""
     _damaged_lines: int = 0
     _first_damage: str = ""
     _text_lines: list[tuple[int, int, str]] = field(default_factory=list)
@@ -45,7 +46,7 @@ class Body:
 
     def __post_init__(self) -> None:
         check_size(len(self.kinds), 0)
-        self._parts = [[] for _ in self.kinds]
+        self._parts = [bytearray() for _ in self.kinds]
         self._read = [index for index, kind in enumerate(self.kinds) if kind != "text"]
         self._needed = [index for index, kind in enumerate(self.kinds) if kind in ("number", "clock")]
 
@@ -53,7 +54,7 @@ class Body:
         for first_line, block in cursor.blocks(until):
             columns = self._of_long_table(block) or self._of_block(block, first_line)
             for index, column in zip(self._read, columns, strict=True):
-                self._parts[index].append(column)
+                self._parts[index] += column.data
             self.rows += len(columns[0])
             check_size(0, self.rows * len(self._read))
         return self
@@ -71,7 +72,7 @@ class Body:
             )
         columns = []
         while self._parts:
-            column = np.concatenate(self._parts.pop(0) or [np.empty(0)])
+            column = np.frombuffer(self._parts.pop(0))
             column[np.isinf(column)] = np.nan
             columns.append(column[: self.rows - self._summary_rows()])
         return columns
