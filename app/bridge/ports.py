@@ -2,6 +2,7 @@
 
 import errno
 import io
+import os
 import select
 import socket
 import sys
@@ -67,7 +68,10 @@ class Port:
 
     def write(self, data: bytes) -> None:
         try:
-            self._serial.write(data)
+            if self._descriptor is None:
+                self._serial.write(data)
+            else:
+                self._write_when_ready(self._descriptor, data)
         except (OSError, ValueError):
             with suppress(Exception):  # a command must not arrive later; each platform fails in its own way
                 self._serial.reset_output_buffer()
@@ -80,6 +84,13 @@ class Port:
             self._serial.is_open = False
         with suppress(OSError):
             self._serial.close()
+
+    def _write_when_ready(self, descriptor: int, data: bytes) -> None:
+        """pyserial times a write by the clock, so a busy computer makes it fail one that went through."""
+        while data:
+            if not select.select([], [descriptor], [], WRITE_WAIT_S)[1]:
+                raise TimeoutError
+            data = data[self._socket.send(data) if self._socket else os.write(descriptor, data) :]
 
     def _prepare_to_wait(self) -> int | None:
         """What `select` can wait on. A Windows COM port has nothing, so its reads do the waiting."""

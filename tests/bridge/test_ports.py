@@ -1,5 +1,6 @@
 import errno
 import sys
+from socket import create_server
 
 import pytest
 import serial
@@ -98,3 +99,15 @@ def test_a_port_with_no_descriptor_is_read_as_on_windows(running):
     assert port.read() == b""
     port.write(b"knee")
     assert wait_for(port.read) == b"knee"
+
+
+def test_a_write_fails_when_the_device_takes_nothing_and_not_because_time_passed(monkeypatch):
+    monkeypatch.setattr(ports, "WRITE_WAIT_S", 1e-9)  # as if this process were held up in every write
+    with create_server(("127.0.0.1", 0)) as listener:
+        port = Port(Address(f"socket://127.0.0.1:{listener.getsockname()[1]}"), 230400)
+        with listener.accept()[0] as device:
+            port.write(b"stop")
+            assert device.recv(4) == b"stop"
+            with pytest.raises(DeviceProblem, match="takes no data"):
+                port.write(bytes(32_000_000))
+            port.close()
