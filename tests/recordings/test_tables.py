@@ -1,5 +1,7 @@
 """A table as people really save it gives the same signal as a clean one, or a message that says why not."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -27,6 +29,8 @@ TIMED = {
     "a column of remarks": ["time,VL,VM,remark", *rows("{t:.3f},{vl},{vm},rest")],
     "exponents": ["time,VL,VM", *rows("{t:.6E},{vl:.6E},{vm:.6E}")],
     "typographic minus signs": ["time,VL,VM", *(line.replace("-", "−") for line in CLEAN)],
+    "negatives in brackets": ["time,VL,VM", *(re.sub(r"-([\d.]+)", r"(\1)", line) for line in CLEAN)],
+    "trailing minus signs": ["time,VL,VM", *(re.sub(r"-([\d.]+)", r"\1-", line) for line in CLEAN)],
     "time in ms": ["time (ms),VL,VM", *rows("{ms},{vl},{vm}")],
     "time in ms by its name": ["millis,VL,VM", *rows("{ms},{vl},{vm}")],
     "time last": ["VM,VL,Time [s]", *rows("{vm},{vl},{t:.3f}")],

@@ -16,6 +16,8 @@ PLAIN_SIGNS = str.maketrans(
 )
 NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
+# A spreadsheet's number format can write -0.25 as (0.25) or 0.25-.
+LEDGER_NEGATIVE = re.compile(r"\((\d+[.,]\d+)\)|(\d+[.,]\d+)-")
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 CLOCK = re.compile(
     r"(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[T_, ]\s*|0 days )?"
@@ -30,7 +32,10 @@ SUMMARY = re.compile(
 
 def tidy(cell: str) -> str:
     """Without padding and typographic signs, or the quotes by which a spreadsheet keeps it as text."""
-    return (cell if cell.isascii() else cell.translate(PLAIN_SIGNS)).strip().removeprefix("=").strip("\"' ")
+    cell = (cell if cell.isascii() else cell.translate(PLAIN_SIGNS)).strip().removeprefix("=").strip("\"' ")
+    if cell.endswith((")", "-")) and (negative := LEDGER_NEGATIVE.fullmatch(cell)):
+        return f"-{negative[1] or negative[2]}"
+    return cell
 
 
 def is_missing(cell: str) -> bool:
