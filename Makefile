@@ -13,7 +13,7 @@ PIP_INSTALL := $(BIN)/python -m pip install --quiet --quiet --disable-pip-versio
 MODULES := web/node_modules/.package-lock.json
 DASHBOARD := app/static/index.html
 
-.PHONY: help demo test check format bench wheel constraints types browser
+.PHONY: help demo test check check-python check-web format bench wheel constraints types browser
 
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-12s %s\n", $$1, $$2 }'
@@ -22,13 +22,18 @@ demo: .venv/has-web $(DASHBOARD) ## Run a simulated clinic and print its link. A
 	$(BIN)/vastus demo $(ARGS)
 
 test: check $(DASHBOARD) browser ## Run every check and test. ARGS="tests/emg" is passed to pytest
-	$(BIN)/pytest --quiet --numprocesses $(WORKERS) --dist worksteal --durations 15 $(ARGS)
+	$(BIN)/pytest --quiet --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder --durations 15 $(ARGS)
 
-check: .venv/has-test types ## Run the linters, the type checkers and the dashboard's unit tests
+check: .venv/has-test ## Run the linters, the type checkers and the dashboard's unit tests
+	@$(MAKE) --no-print-directory --jobs 2 check-python check-web
+
+check-python:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+check-web: types
 	$(NPM) run check
 	$(NPM) test
 

@@ -10,6 +10,19 @@ from tests.support.processes import Process
 from tests.support.server import RunningSite
 
 DATABASES = ("sqlite", "postgresql")
+LONGEST = (
+    "tests/operations/test_fuzzing",
+    "tests/operations/test_wheel",
+    "tests/scenarios",
+    "tests/faults",
+    "tests/browser",
+    "tests/api",
+    "tests/fhir",
+    "tests/formats",
+    "tests/operations",
+    "tests/live",
+    "tests/bridge",
+)
 
 settings.register_profile(
     "seeded",
@@ -20,6 +33,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """The files that take longest go first, so that no worker is left alone with one at the end."""
+    items.sort(
+        key=lambda item: next(
+            (at for at, start in enumerate(LONGEST) if item.nodeid.startswith(start)), len(LONGEST)
+        )
+    )
 
 
 @pytest.fixture

@@ -35,7 +35,7 @@ class Workers:
             return await asyncio.get_running_loop().run_in_executor(pool, partial(work, *args, **kwargs))
         except BrokenExecutor:
             if self._pool is pool:
-                self.close()
+                self._end_processes()
             raise Unavailable(
                 "A worker process ended early, perhaps for lack of memory. Try again."
             ) from None
@@ -48,6 +48,9 @@ class Workers:
             self._started().submit(_load, module)
 
     def close(self) -> None:
+        self._end_processes()
+
+    def _end_processes(self) -> None:
         if pool := self._pool:
             self._pool = None
             # The executor has no public way to end a running job before Python 3.14.

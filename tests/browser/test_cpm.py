@@ -25,7 +25,8 @@ def test_a_therapist_prescribes_confirms_starts_and_stops_with_escape_from_anoth
     page.goto(f"/stations/{cpm.id}/cpm")
     page.get_by_label("Find a patient").fill("Ada")
     page.get_by_role("link", name="Ada <b>Example</b>").click()
-    page.get_by_label("Right knee").check()
+    page.get_by_label("Right knee").click()
+    expect(page.get_by_label("Right knee")).to_be_checked()  # once the address has followed
     button(page, "Prescribe").click()
     for label, value in {"Extension limit": "-5", "Flexion limit": "75", "Top speed": "300"}.items():
         page.get_by_label(label).fill(value)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -32,6 +33,11 @@ def real_ids(crawl):
     return {name: sorted(ids) for name, ids in found.items()}
 
 
+def reads_of_one_record(site):
+    counted = r'vastus_requests_total\{method="GET",route="[^"]*_id\}[^"]*",status="200"\} (\S+)'
+    return sum(map(float, re.findall(counted, site.api.get(f"{site.url}/metrics").text)))
+
+
 @pytest.mark.timeout(3600 if THOROUGH else 600)
 @pytest.mark.parametrize(
     "database_url", ["sqlite", "postgresql"] if THOROUGH else ["postgresql"], indirect=True
@@ -42,6 +48,7 @@ def test_no_request_gets_a_5xx_or_an_answer_that_is_not_described(own_site, data
     ids = real_ids(Crawl(site))
     with site.database.transaction() as db:
         own, token = credentials.issue_token(db, "admin", "Fuzzing")
+    reads_before = reads_of_one_record(site)
 
     run = subprocess.run(
         [
@@ -70,8 +77,7 @@ def test_no_request_gets_a_5xx_or_an_answer_that_is_not_described(own_site, data
     )
     print(run.stdout, run.stderr)
     assert run.returncode == 0
-    reached = 'route="/api/v1/sessions/{session_id}/curves",status="200"'
-    assert reached in site.api.get(f"{site.url}/metrics").text, "no real id got through"
+    assert reads_of_one_record(site) > reads_before + 10, "too few real ids got through"
     assert site.client(token=token).get("/patients").is_success, (
         "the run locked itself out, and so tested little"
     )

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from sqlalchemy import make_url
 
 from app.api.forwarding import LIFE_S
 from app.errors import Unavailable
@@ -35,6 +36,9 @@ class Cluster(ExitStack):
         super().__init__()
         self._database_url, self._folder, self._nats_port = database_url, folder, free_port()
         self.start_nats()
+        port = make_url(database_url).port
+        self.way_to_database = self.enter_context(Proxy(port))
+        self._servers_url = database_url.replace(f":{port}/", f":{self.way_to_database.port}/")
 
     def start_nats(self):
         self.nats = self._run("nats", "--addr", "127.0.0.1", "--port", self._nats_port, program=[NATS_SERVER])
@@ -42,7 +46,7 @@ class Cluster(ExitStack):
 
     def servers(self, *names):
         env = {
-            "VASTUS_DATABASE_URL": self._database_url,
+            "VASTUS_DATABASE_URL": self._servers_url,
             "VASTUS_NATS_URL": f"nats://127.0.0.1:{self._nats_port}",
             "VASTUS_DATA_DIR": self._folder,
             "VASTUS_STATION_TIMEOUT_S": 15,
@@ -96,14 +100,38 @@ def test_a_bridge_that_changes_servers_takes_its_session_along_and_back(cluster)
     for site in (b, a, b):
         sent += (payload := station.patient.perform([("hold", 1500)]))
         station.send(payload)
-        left_open, station.socket, station._site = station.socket, None, site
-        station.connect()
-        assert wait_for(lambda: left_open.close_code) == 1012  # noqa: B023
+        left_open = station.move_to(site)
+        assert wait_for(lambda socket=left_open: socket.close_code) == 1012
     sent += (payload := station.patient.perform([("hold", 1500)]))
     station.send(payload)
     session, signal_ = a.ended(session["id"]), stored_signal(a, session["id"])
     assert session["status"] == "completed"
     assert np.array_equal(signal_["VL"], station.layout.values(sent)[:, 0])
+
+
+def test_a_bridge_that_changes_servers_with_the_database_down_is_seen_live_and_forgets_nothing(cluster):
+    a, b = cluster.a, cluster.b
+    program, station = a.program(rounds=2), a.scripted_station()
+    viewer = Viewer(a.socket(f"/stations/{station.id}/live"))
+    for site in (a, b):  # each has then heard of the station and of its token
+        ok(site.client(token=station.token).get("/auth"))
+        ok(site.api.get(f"/stations/{station.id}"))
+    station.wake()
+    session = a.start_session(station.id, program_id=program["id"])
+    sent = station.patient.perform([("hold", 4000)])
+    cluster.way_to_database.reset()
+    try:
+        station.move_to(b)
+        station.send(sent)
+        viewer.frame(station.next_sample - 500)
+        for _ in range(3):
+            viewer.until("heartbeat")
+        assert station.stored_until <= station.next_sample - 4000
+    finally:
+        cluster.way_to_database.mend()
+    wait_for(lambda: all(site.api.get(f"{site.url}/readyz").is_success for site in (a, b)))
+    assert a.ended(session["id"])["status"] == "completed"
+    assert np.array_equal(stored_signal(a, session["id"])["VL"], station.layout.values(sent)[:, 0])
 
 
 def test_the_database_shuts_out_a_server_that_has_lost_its_station(cluster):

@@ -42,6 +42,12 @@ class ScriptedBridge:
         self._listener.start()
         assert self._resumed.wait(30), "the server did not answer the stream"
 
+    def move_to(self, site):
+        """Connects to another server. Returns the old socket, which is left open, as after a broken network."""
+        old, self.socket, self._site = self.socket, None, site
+        self.connect()
+        return old
+
     def disconnect(self):
         if self.socket:
             socket, self.socket = self.socket, None

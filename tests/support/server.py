@@ -11,6 +11,7 @@ from websockets.sync.client import connect
 
 from app.bridge.bridge import Bridge
 from app.bridge.server_address import server_address
+from app.live.workers import Workers
 from app.server import Server, listen, local_url
 from app.settings import Settings
 from app.simulator.device import SimulatedDevice
@@ -144,6 +145,16 @@ class Site(ExitStack):
         return self.ended(session["id"])
 
 
+class LastingWorkers(Workers):
+    """Worker processes take seconds to load, so the servers of one test process use the same ones in turn."""
+
+    def close(self):
+        pass
+
+
+WORKERS = LastingWorkers(2, niceness=0, max_waiting=2000), LastingWorkers(2, niceness=0, max_waiting=50)
+
+
 class RunningSite(Site):
     """With the server in a thread of this process. `settings` are fields of `Settings`."""
 
@@ -160,6 +171,7 @@ class RunningSite(Site):
     def start(self):
         ready, listener = threading.Event(), self._listener or listen("127.0.0.1", self._port)
         self._listener, self.server = None, Server(self.settings, self.database, ready.set)
+        self.server.clinic.quick, self.server.clinic.bulk = WORKERS
         self._thread = threading.Thread(
             target=self.server.run, args=([listener],), name="server", daemon=True
         )

@@ -2,6 +2,7 @@
 
 import difflib
 import time
+import warnings
 from contextlib import suppress
 from typing import Any
 
@@ -32,7 +33,9 @@ class BrainFlowDriver(Driver):
         self._brainflow = brainflow
         self._settings = profile.brainflow
         self._address = None if device == NO_PORT else Address(device)
-        brainflow.BoardShim.disable_board_logger()
+        with warnings.catch_warnings():  # on Python 3.11 it finds its library through pkg_resources
+            warnings.filterwarnings("ignore", "pkg_resources is deprecated")
+            brainflow.BoardShim.disable_board_logger()
         self._board_id = self._find_board()
         try:
             board = brainflow.BoardShim.get_board_descr(self._board_id)
