@@ -22,6 +22,7 @@ from app.api.headers import Protection
 from app.api.metrics import RequestMetrics
 from app.api.problems import answer_errors_as_problems
 from app.api.routing import all_routers
+from app.api.shortcut import Shortcut
 from app.api.throttle import Throttle
 from app.api.traffic import Traffic
 from app.api.webhooks import deliver_webhooks
@@ -87,7 +88,7 @@ class Server(uvicorn.Server):
                 forwarded_allow_ips=settings.trusted_proxies,
                 timeout_keep_alive=75,  # longer than a proxy's or a client's, so that they are the ones to close
                 timeout_graceful_shutdown=LAST_REQUESTS_WAIT_S,
-                ws="websockets-sansio",
+                ws=Shortcut,
                 ws_max_size=MAX_MESSAGE_BYTES,
                 ws_per_message_deflate=False,
                 ws_ping_interval=5,

@@ -9,6 +9,7 @@ from fastapi import WebSocket, WebSocketDisconnect
 
 from app.api.access import Right, needs
 from app.api.routing import Router, TheClinic, TheStation, Who
+from app.api.shortcut import EXTENSION, Shortcut
 from app.live.cluster.member import Member
 from app.live.link import Link
 from app.live.outbox import Outbox
@@ -62,15 +63,26 @@ async def converse(
     socket: WebSocket, outbox: Outbox, hear: Callable[[str | bytes], None] | None = None
 ) -> None:
     """Sends what is put in the outbox and hands what arrives to `hear`, until either side closes."""
+
+    def take(message: str | bytes) -> None:
+        try:
+            if hear:
+                hear(message)
+        except ProtocolError as error:
+            outbox.close(CLOSE_BROKE_PROTOCOL, str(error))
+
     await socket.accept()
+    shortcut: Shortcut = socket.scope["extensions"][EXTENSION]["protocol"]
+    shortcut.on_packet, outbox.send_now = take, shortcut.send_now
     speaking, listening = (
         asyncio.create_task(_speak(socket, outbox)),
-        asyncio.create_task(_listen(socket, outbox, hear)),
+        asyncio.create_task(_listen(socket, take)),
     )
     tasks = (speaking, listening, asyncio.create_task(_give_up_on_closing(outbox)))
     try:
         done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
     finally:
+        shortcut.on_packet = outbox.send_now = None
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
@@ -89,15 +101,11 @@ async def _speak(socket: WebSocket, outbox: Outbox) -> None:
         await socket.close(code, reason.encode(errors="replace")[:MAX_REASON_BYTES].decode(errors="ignore"))
 
 
-async def _listen(socket: WebSocket, outbox: Outbox, hear: Callable[[str | bytes], None] | None) -> None:
+async def _listen(socket: WebSocket, take: Callable[[str | bytes], None]) -> None:
     heard = 0
     while (message := await socket.receive())["type"] == "websocket.receive":
         content = message.get("bytes") or message.get("text") or b""
-        try:
-            if hear:
-                hear(content)
-        except ProtocolError as error:
-            outbox.close(CLOSE_BROKE_PROTOCOL, str(error))
+        take(content)
         # Messages that are already waiting come without a pause, so a flood would have the loop to itself.
         if (heard := heard + len(content) + MESSAGE_OVERHEAD_BYTES) >= BYTES_PER_TURN:
             heard = 0

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from app.emg.filters import StreamFilter, applicable
 from app.emg.inputs import ENVELOPE_S, Processing, RoundSpan, Samples, Source, Target
@@ -35,9 +36,13 @@ class EnvelopeMeter:
 
 
 class LevelMeter:
-    """What a display shows of VL and VM: their levels at the newest sample, and the present warnings."""
+    """What a display shows of VL and VM: their levels at the newest sample, and the present warnings.
 
-    def __init__(self, source: Source, processing: Processing) -> None:
+    With `scales` it is given the converter's counts, and scales its four levels in place of every sample.
+    """
+
+    def __init__(self, source: Source, processing: Processing, scales: tuple[float, float] = (1, 1)) -> None:
+        self._scales, self._gains = scales, (abs(scales[0]), abs(scales[1]))
         self._source, self._processing = source, applicable(processing, source)
         self._window, self._envelope = processing.window(source), source.samples_in(ENVELOPE_S)
         self._watched = source.samples_in(WATCHED_S)
@@ -48,19 +53,19 @@ class LevelMeter:
         self._count = 0
         self._shown: dict[tuple[Muscle | None, WarningCode], tuple[Finding, int]] = {}
 
-    def push(self, emg: Samples) -> tuple[float, float, float, float]:
+    def push(self, emg: NDArray[Any]) -> tuple[float, float, float, float]:
         """The VL and VM RMS, then the VL and VM envelope. Each is NaN where it is undefined."""
         self._count += len(emg)
         self._raw.append(emg)
         if self._filter.active:
-            self._filtered.append(self._filter.push_packet(emg))
+            self._filtered.append(self._filter.push_packet(emg.astype(np.float64, copy=False)))
         vl, vm = self._filtered.channels
-        end = self._filtered.end
+        end, (vl_gain, vm_gain) = self._filtered.end, self._gains
         return (
-            _level(vl, end, self._window),
-            _level(vm, end, self._window),
-            _level(vl, end, self._envelope),
-            _level(vm, end, self._envelope),
+            _level(vl, end, self._window) * vl_gain,
+            _level(vm, end, self._window) * vm_gain,
+            _level(vl, end, self._envelope) * vl_gain,
+            _level(vm, end, self._envelope) * vm_gain,
         )
 
     def skip(self, count: int) -> None:
@@ -72,7 +77,10 @@ class LevelMeter:
     def warnings(self, measured_rate_hz: float | None = None) -> list[SignalWarning]:
         """The faults of the last 2 s. Each stays for a few seconds of signal after it was last seen."""
         end = self._raw.end
-        vl, vm = (usable(raw[max(0, end - self._watched) : end]) for raw in self._raw.channels)
+        vl, vm = (
+            usable(raw[max(0, end - self._watched) : end] * scale)
+            for raw, scale in zip(self._raw.channels, self._scales, strict=True)
+        )
         for muscle, fault in pair_findings(vl, vm, self._source, self._processing, at_rest=True):
             until = self._count + self._source.samples_in(LINGER_S.get(fault.code, DEFAULT_LINGER_S))
             self._shown[muscle, fault.code] = (muscle, fault), until
@@ -135,7 +143,7 @@ class _Recent:
         self._rows = np.empty((2, 2 * length)).T
         self.channels = tuple(self._rows.T)
 
-    def append(self, samples: Samples) -> None:
+    def append(self, samples: NDArray[Any]) -> None:
         count = len(samples)
         if count > self.length:
             samples, count, self.end = samples[-self.length :], self.length, 0

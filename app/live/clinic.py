@@ -33,6 +33,7 @@ log = logging.getLogger(__name__)
 
 BEAT_S = 0.8
 TURNS = 40  # the stations are looked after in turns, so that no beat holds up live data
+GIVE_WAY_S = 0.005  # of each turn
 REFRESH_S = 2.0
 LAST_SAVE_WAIT_S = 4.0
 MAX_OVERVIEW_VIEWERS = 2000
@@ -192,6 +193,8 @@ class Clinic:
         self.tasks.start(session.scoring.score_in_worker(self.workers_for, station.announce))
 
     async def _take_turn(self) -> None:
+        if not self.saver.problem:
+            self.database.give_way(GIVE_WAY_S)
         self._turn = (self._turn + 1) % TURNS
         heartbeat = self.heartbeat()
         if not self._turn:

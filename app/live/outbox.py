@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Callable
 
 MAX_FRAMES = 1500
 MAX_FRAME_BYTES = 2 * 1024 * 1024
@@ -17,6 +18,7 @@ class Outbox:
         self._skipped = 0
         self._waiter: asyncio.Future[None] | None = None
         self.closing: tuple[int, str] | None = None
+        self.send_now: Callable[[bytes], bool] | None = None  # tried first, if the socket offers it
         self.closed = asyncio.Event()
 
     def put_text(self, topic: object, text: str) -> None:
@@ -26,6 +28,9 @@ class Outbox:
         self._wake()
 
     def put_frame(self, frame: bytes) -> None:
+        # A reader that still waits has sent all that came before.
+        if self.send_now and self._waiter and not self._waiter.done() and self.send_now(frame):
+            return
         if len(self._frames) >= MAX_FRAMES or self._frame_bytes > MAX_FRAME_BYTES:
             self._skipped += len(self._frames)
             self.drop_frames()

@@ -4,7 +4,7 @@ import asyncio
 import json
 import sqlite3
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -27,6 +27,7 @@ class Database:
     def __init__(self, url: str) -> None:
         self.url = _parsed(url)
         self.engine = _sqlite(self.url) if self.is_sqlite else _postgresql(self.url)
+        self._jobs: set[Future[Any]] = set()
         self._threads = ThreadPoolExecutor(8, thread_name_prefix="database")
         self._urgent_threads = ThreadPoolExecutor(2, thread_name_prefix="database-urgent")
 
@@ -55,7 +56,20 @@ class Database:
                 return work(db)
 
         threads = self._urgent_threads if urgent else self._threads
-        return await asyncio.get_running_loop().run_in_executor(threads, in_transaction)
+        job = threads.submit(in_transaction)
+        self._jobs.add(job)
+        try:
+            return await asyncio.wrap_future(job)
+        finally:
+            self._jobs.discard(job)
+
+    def give_way(self, longest_s: float) -> None:
+        """Blocks the event loop, so that the transactions under way get the interpreter.
+
+        A busy loop lets go of it thousands of times a second, each time too briefly for another thread to
+        take it, and each time restarting that thread's wait for its turn.
+        """
+        wait(self._jobs, longest_s)
 
     def close(self) -> None:
         for threads in (self._threads, self._urgent_threads):

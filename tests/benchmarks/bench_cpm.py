@@ -28,7 +28,7 @@ from tests.support.cpm_ward import Ward
 from tests.support.server import ok
 from tests.support.waiting import wait_for
 
-STOPS = 200
+STOPS = 100
 EFFORTS = 20
 REST_MV, EFFORT_MV = 0.006, 0.3
 LAYOUT = Layout(

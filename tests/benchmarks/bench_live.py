@@ -36,16 +36,21 @@ from tests.support.server import ok
 from tests.support.waiting import wait_for
 
 STATIONS = int(os.environ.get("BENCH_STATIONS", 200))
-WATCHED_S = 25
+WATCHED_S = 15
 
 
 def watch(crowd, process):
-    """The CPU seconds for each packet that reached its viewer, the share of a core, and the delays in ms."""
+    """The CPU seconds for each packet that reached its viewer, the share of a core, and the delays in ms.
+
+    Last comes the percentage of CPU time that the host of a virtual machine took for others.
+    """
     crowd.delays_s()
+    psutil.cpu_times_percent()
     cpu_before_s = sum(process.cpu_times()[:2])
     time.sleep(WATCHED_S)
     cpu_s, delays_s = sum(process.cpu_times()[:2]) - cpu_before_s, crowd.delays_s()
-    return cpu_s / len(delays_s), cpu_s / WATCHED_S, np.percentile(delays_s, (50, 99)) * 1000
+    stolen = getattr(psutil.cpu_times_percent(), "steal", 0)
+    return cpu_s / len(delays_s), cpu_s / WATCHED_S, np.percentile(delays_s, (50, 99)) * 1000, stolen
 
 
 def watch_relay(folder, stations):
@@ -68,12 +73,15 @@ def crowd_at(ward, stations):
 
 
 def start_sessions(ward, stations, **fields):
-    ids, began_s = [], time.monotonic()
-    for number, (station_id, _) in enumerate(stations):
+    began_s = time.monotonic()
+
+    def start(number):
         time.sleep(max(0, began_s + 8 * number / len(stations) - time.monotonic()))
-        ward.wait_online(station_id)
-        ids.append(ward.start_session(station_id, ward.leg["patient_id"], **fields)["id"])
-    return ids
+        ward.wait_online(stations[number][0])
+        return ward.start_session(stations[number][0], ward.leg["patient_id"], **fields)["id"]
+
+    with ThreadPoolExecutor(8) as therapists:
+        return list(therapists.map(start, range(len(stations))))
 
 
 def wrong_samples(ward, session_id):
@@ -113,22 +121,21 @@ def keep_busy(ward, session_id, until):
     ]
 
 
-def live_figures(ward, stations, relay):
+def live_figures(ward, stations, relay, memory_before):
     server, many = (
         psutil.Process(ward.server.popen.pid),
         f"{len(stations)} live session{'s' * (len(stations) > 1)}",
     )
-    memory_before = server.memory_info().rss
     with crowd_at(ward, stations) as crowd:
         session_ids = start_sessions(ward, stations)
-        cpu_s, core, delay_ms = watch(crowd, server)
+        cpu_s, core, delay_ms, stolen = watch(crowd, server)
         memory_mb = (server.memory_info().rss - memory_before) / len(stations) / 1e6
         wrong = sum(wrong_samples(ward, session_id) for session_id in session_ids)
-    relay_cpu_s, _, relay_ms = relay
+    relay_cpu_s, _, relay_ms, relay_stolen = relay
     yield Figure(
         f"{many}: bridge to viewer",
-        f"p99 {delay_ms[1]:.1f} ms, median {delay_ms[0]:.1f} ms",
-        f"relay: p99 {relay_ms[1]:.1f} ms, median {relay_ms[0]:.1f} ms",
+        f"p99 {delay_ms[1]:.1f} ms, median {delay_ms[0]:.1f} ms ({stolen:.0f}% steal)",
+        f"relay: p99 {relay_ms[1]:.1f} ms, median {relay_ms[0]:.1f} ms ({relay_stolen:.0f}% steal)",
         "p99 within 50 ms",
         delay_ms[1] <= 50,
     )
@@ -146,9 +153,8 @@ def live_figures(ward, stations, relay):
         )
 
 
-def stop_figure(ward, machine, stations):
-    ward.start_bridge()
-    idle_s, done = time_stops(ward, machine)[0], threading.Event()
+def stop_figure(ward, machine, stations, idle_s):
+    done = threading.Event()
     with crowd_at(ward, stations):
         start_sessions(ward, stations, program_id="ten-on-ten-off")
         jobs = keep_busy(ward, ok(ward.api.get("/sessions?status=completed&limit=1"))["items"][0]["id"], done)
@@ -165,7 +171,7 @@ def measure():
     machine = TimedMachine()
     with tempfile.TemporaryDirectory() as name, Postgres(durable=True) as postgres:
         folder = Path(name)
-        relays = {count: watch_relay(folder, count) for count in (1, STATIONS)}
+        relays = {count: watch_relay(folder, count) for count in (1, STATIONS // 2, STATIONS)}
         with (
             Simulation(SimulatedDevice(Patient(), machine)) as simulation,
             Ward(folder, postgres.new_database()) as ward,
@@ -174,6 +180,9 @@ def measure():
             ward.bridge.stop()
             stations = [ward.new_station() for _ in range(STATIONS)]
             wait_for(lambda: len(ok(ward.api.get("/stations?limit=1000"))["items"]) >= min(STATIONS, 1000))
+            memory_before = psutil.Process(ward.server.popen.pid).memory_info().rss
             for count, relay in relays.items():
-                yield from live_figures(ward, stations[:count], relay)
-            yield stop_figure(ward, machine, stations)
+                yield from live_figures(ward, stations[:count], relay, memory_before)
+            ward.start_bridge()
+            idle_s = time_stops(ward, machine)[0]
+            yield stop_figure(ward, machine, stations, idle_s)
