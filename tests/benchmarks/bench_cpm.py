@@ -78,9 +78,9 @@ class TimedMachine(Machine):
         return wait_for(arrived, 5, "a frame") - since_s
 
 
-def time_stops(ward, machine):
+def time_stops(ward, machine, count=STOPS):
     stops_s, peers_s = [], []
-    for _ in range(STOPS):
+    for _ in range(count):
         ward.set_in_motion(lambda: machine.moving)
         began_s = time.perf_counter()
         ok(ward.api.get(f"{ward.url}/healthz"))

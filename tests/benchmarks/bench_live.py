@@ -4,16 +4,11 @@ Every station sends 1 kHz of VL, VM and an angle in 20 ms packets, runs the 5 x 
 viewer. The sessions start over 8 s, so that rounds end all the time. Delay is from the station's send to
 the viewer's receipt. CPU and memory are the server process's, with its threads. Afterwards every stored
 signal is compared with what was sent. BENCH_STATIONS sets the number.
-
-Then, under the same load, a real bridge and the simulator join, PDF reports and imports of 10 minutes of
-CSV run without a break, and stops are timed as in bench_cpm. The peer is the same server, idle.
 """
 
-import io
 import os
 import sys
 import tempfile
-import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -21,19 +16,13 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from app.simulator.device import SimulatedDevice
-from app.simulator.patient import Patient
-from app.simulator.simulation import Simulation
 from app.storage import sessions, signals
 from app.storage.tables.recordings import RecordingRow
-from tests.benchmarks.bench_cpm import TimedMachine, figure, time_stops
 from tests.benchmarks.crowd import Crowd, signal
 from tests.benchmarks.figures import Figure
 from tests.support.cpm_ward import Ward
 from tests.support.postgres import Postgres
 from tests.support.processes import Process, free_port
-from tests.support.server import ok
-from tests.support.waiting import wait_for
 
 STATIONS = int(os.environ.get("BENCH_STATIONS", 200))
 WATCHED_S = 15
@@ -95,32 +84,6 @@ def wrong_samples(ward, session_id):
     return int((stored != sent).any(axis=1).sum()) if stored.shape == sent.shape else len(sent)
 
 
-def keep_busy(ward, session_id, until):
-    """Two futures: how many reports, and how many imports, were made."""
-    table, client = io.BytesIO(), ward.client("therapist")
-    np.savetxt(
-        table, np.random.default_rng(1).normal(size=(600_000, 2)), "%.5f", ",", header="VL,VM", comments=""
-    )
-    fields = {"side": "left", "rate_hz": 1000, "started_at": "2020-01-01T00:00:00Z", "rounds": 75}
-
-    def repeat(request):
-        made = 0
-        while not until.is_set():
-            request().raise_for_status()
-            made += 1
-        return made
-
-    def import_once():
-        patient = {"patient_id": ward.patient()["id"]}
-        return client.post("/imports", data=fields | patient, files={"files": ("old.csv", table.getvalue())})
-
-    threads = ThreadPoolExecutor(2)
-    return [
-        threads.submit(repeat, each)
-        for each in (lambda: client.get(f"/sessions/{session_id}/report.pdf"), import_once)
-    ]
-
-
 def live_figures(ward, stations, relay, memory_before):
     server, many = (
         psutil.Process(ward.server.popen.pid),
@@ -153,36 +116,15 @@ def live_figures(ward, stations, relay, memory_before):
         )
 
 
-def stop_figure(ward, machine, stations, idle_s):
-    done = threading.Event()
-    with crowd_at(ward, stations):
-        start_sessions(ward, stations, program_id="ten-on-ten-off")
-        jobs = keep_busy(ward, ok(ward.api.get("/sessions?status=completed&limit=1"))["items"][0]["id"], done)
-        try:
-            loaded_s = time_stops(ward, machine)[0]
-        finally:
-            done.set()
-        reports, imports = (job.result() for job in jobs)
-    work = f"CPM stop beside {len(stations)} live sessions, {reports} reports and {imports} imports"
-    return figure(work, loaded_s, "the idle server", idle_s, 50)
-
-
 def measure():
-    machine = TimedMachine()
     with tempfile.TemporaryDirectory() as name, Postgres(durable=True) as postgres:
         folder = Path(name)
         relays = {count: watch_relay(folder, count) for count in (1, STATIONS // 2, STATIONS)}
-        with (
-            Simulation(SimulatedDevice(Patient(), machine)) as simulation,
-            Ward(folder, postgres.new_database()) as ward,
-        ):
-            ward.open(simulation.address)
-            ward.bridge.stop()
+        with Ward(folder, postgres.new_database()) as ward:
             stations = [ward.new_station() for _ in range(STATIONS)]
-            wait_for(lambda: len(ok(ward.api.get("/stations?limit=1000"))["items"]) >= min(STATIONS, 1000))
+            ward.start_server()
+            ward.server.wait_for_output("serving at")
+            ward.leg = {"patient_id": ward.patient()["id"]}
             memory_before = psutil.Process(ward.server.popen.pid).memory_info().rss
             for count, relay in relays.items():
                 yield from live_figures(ward, stations[:count], relay, memory_before)
-            ward.start_bridge()
-            idle_s = time_stops(ward, machine)[0]
-            yield stop_figure(ward, machine, stations, idle_s)

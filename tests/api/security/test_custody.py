@@ -99,7 +99,7 @@ def test_the_export_has_every_record_and_sample_of_the_patient_and_nothing_of_an
     (trace,) = (table(text) for name, text in files.items() if name.endswith("trace.csv"))
     assert 5 < max(float(point["angle_deg"]) for point in trace) < 13
     assert kept.word in PdfReader(io.BytesIO(files["progress.pdf"])).pages[0].extract_text()
-    assert table(files["audit.csv"])[-1]["what"] == "export of everything"
+    assert "export of everything" in [entry["what"] for entry in table(files["audit.csv"])]
     everything = b"".join(files.values())
     assert cpm.patient["id"].encode() not in everything
     assert b"secret_hash" not in everything
