@@ -27,6 +27,7 @@ class Database:
     def __init__(self, url: str) -> None:
         self.url = _parsed(url)
         self.engine = _sqlite(self.url) if self.is_sqlite else _postgresql(self.url)
+        self._closed = False
         self._jobs: set[Future[Any]] = set()
         self._threads = ThreadPoolExecutor(8, thread_name_prefix="database")
         self._urgent_threads = ThreadPoolExecutor(2, thread_name_prefix="database-urgent")
@@ -45,8 +46,12 @@ class Database:
     @contextmanager
     def transaction(self) -> Iterator[Db]:
         """Commits on the way out, or rolls back on any error. Rows stay readable afterwards."""
-        with plain_errors(), Db(self.engine, expire_on_commit=False) as db, db.begin():
-            yield db
+        try:
+            with plain_errors(), Db(self.engine, expire_on_commit=False) as db, db.begin():
+                yield db
+        finally:
+            if self._closed:  # meanwhile, so nobody else would close this one's connection
+                self.engine.pool.dispose()
 
     async def run(self, work: Callable[[Db], T], *, urgent: bool = False) -> T:
         """One transaction, off the event loop. An `urgent` one does not queue behind the others."""
@@ -72,9 +77,11 @@ class Database:
         wait(self._jobs, longest_s)
 
     def close(self) -> None:
+        """It does not wait for the transactions under way."""
+        self._closed = True
         for threads in (self._threads, self._urgent_threads):
             threads.shutdown(wait=False, cancel_futures=True)
-        self.engine.dispose()
+        self.engine.pool.dispose()
 
 
 @contextmanager
