@@ -10,6 +10,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from importlib.metadata import version
 from types import FrameType
+from typing import cast
 
 import uvicorn
 from fastapi import FastAPI
@@ -24,6 +25,7 @@ from app.api.problems import answer_errors_as_problems
 from app.api.routing import all_routers
 from app.api.shortcut import Shortcut
 from app.api.throttle import Throttle
+from app.api.tick import Tick
 from app.api.traffic import Traffic
 from app.api.webhooks import deliver_webhooks
 from app.errors import VastusError
@@ -35,6 +37,7 @@ from app.storage.database import Database
 from app.wire.bridge_link import MAX_MESSAGE_BYTES
 
 LAST_REQUESTS_WAIT_S = 3
+FULL_COLLECTION_AFTER = 1000  # middle ones, and not Python's 10: with 200 stations it takes 100 ms
 DESCRIPTION = "Knee rehabilitation sessions: surface EMG, biofeedback and CPM control."
 
 # Each is called once the clinic has started, to set going what it does in the background.
@@ -88,7 +91,7 @@ class Server(uvicorn.Server):
                 forwarded_allow_ips=settings.trusted_proxies,
                 timeout_keep_alive=75,  # longer than a proxy's or a client's, so that they are the ones to close
                 timeout_graceful_shutdown=LAST_REQUESTS_WAIT_S,
-                ws=Shortcut,
+                ws=cast(type[Shortcut], partial(Shortcut, Tick(self.clinic.metering))),
                 ws_max_size=MAX_MESSAGE_BYTES,
                 ws_per_message_deflate=False,
                 ws_ping_interval=5,
@@ -115,6 +118,7 @@ class Server(uvicorn.Server):
             # A full collection would walk all the loaded code, and hold up a stop for over 100 ms.
             gc.collect()
             gc.freeze()
+            gc.set_threshold(*gc.get_threshold()[:2], FULL_COLLECTION_AFTER)
         await super().startup(sockets)
         asyncio.get_running_loop().call_soon(self._on_ready)
 

@@ -94,6 +94,14 @@ def site(request, tmp_path_factory):
         yield running
 
 
+@pytest.fixture(scope="module")
+def plain_site(tmp_path_factory):
+    """On SQLite alone, for what does not depend on the database's kind."""
+    folder = tmp_path_factory.mktemp("site")
+    with RunningSite(f"sqlite:///{folder / 'vastus.db'}", folder) as running:
+        yield running
+
+
 @pytest.fixture
 def own_site(tmp_path):
     """Starts a server for this test alone, with any settings; on SQLite unless it is given a database."""

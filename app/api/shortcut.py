@@ -1,37 +1,54 @@
-"""A shorter way for sample packets through uvicorn's websocket, past ASGI's queues, tasks and wrappers.
+"""A shorter way through uvicorn's websocket, past ASGI's queues and tasks, and for packets past its parser too.
 
-At 10,000 packets a second those cost more than the measuring does. Everything else, and any packet that
-would overtake another or must wait, goes the ordinary way. It leans on uvicorn's own class, so
+At 10,000 packets a second those cost more than the measuring does. This only cuts the stream into frames:
+any but a small, whole, binary one is checked and answered by the parser. It leans on uvicorn's own class, so
 pyproject.toml holds uvicorn to one minor version.
 """
 
 import struct
 from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
 
 from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
+from websockets.frames import apply_mask  # type: ignore[attr-defined]
 from websockets.http11 import Request
 from websockets.protocol import State
 
+from app.api.tick import Tick
+
 EXTENSION = "vastus.shortcut"
 MAX_PACKET_BYTES = 4096
-PACKETS_PER_READ = 8  # more than that is a backlog or a flood, which must take turns with the other stations
-BINARY_FRAME = 0x82
-SHORT_HEAD, LONG_HEAD = struct.Struct(">BB"), struct.Struct(">BBH")  # RFC 6455, section 5.2
+# More than this is a backlog or a flood, which must take turns with the other stations.
+FRAMES_PER_TURN, BYTES_PER_TURN = 8, 64 * 1024
+
+# RFC 6455, section 5.2
+WHOLE_TEXT, WHOLE_BINARY, MASKED, LONG, HUGE = 0x81, 0x82, 0x80, 126, 127
+SHORT_HEAD, LONG_HEAD = struct.Struct(">BB"), struct.Struct(">BBH")
+MASK_BYTES = 4
 
 
 class Shortcut(WebSocketsSansIOProtocol):
-    on_packet: Callable[[bytes], None] | None = None
-    _packets_left = 0
+    """While `on_message` is set, it is given the messages in place of ASGI's `receive`."""
 
-    def send_now(self, message: bytes) -> bool:
+    def __init__(self, tick: Tick, **uvicorns: Any) -> None:
+        super().__init__(**uvicorns)
+        self.on_message: Callable[[str | bytes], None] | None = None
+        self._tick = tick
+        self._unread = b""
+        self._owed = 0  # bytes of a frame whose start the parser has had
+        self._paused = self._ended = False
+
+    def send_now(self, message: str | bytes) -> bool:
         """False if it has to go the ordinary way."""
-        size = len(message)
-        if size > MAX_PACKET_BYTES or not self.writable.is_set():
+        kind, payload = (
+            (WHOLE_TEXT, message.encode()) if isinstance(message, str) else (WHOLE_BINARY, message)
+        )
+        size = len(payload)
+        if size > MAX_PACKET_BYTES or not self.writable.is_set() or self.conn.state is not State.OPEN:
             return False
-        if self.conn.state is not State.OPEN or self.transport.is_closing():
-            return False
-        head = SHORT_HEAD.pack(BINARY_FRAME, size) if size < 126 else LONG_HEAD.pack(BINARY_FRAME, 126, size)
-        self.transport.write(head + message)
+        head = SHORT_HEAD.pack(kind, size) if size < LONG else LONG_HEAD.pack(kind, LONG, size)
+        self._tick.write(self.transport, head + payload)
         return True
 
     def handle_connect(self, event: Request) -> None:
@@ -40,16 +57,83 @@ class Shortcut(WebSocketsSansIOProtocol):
             self.scope["extensions"][EXTENSION] = {"protocol": self}
 
     def data_received(self, data: bytes) -> None:
-        self._packets_left = PACKETS_PER_READ
-        super().data_received(data)
+        if not self.handshake_initiated:  # uvicorn hands over the request by itself
+            super().data_received(data)
+            return
+        self._unread += data
+        self._tick.add(self)
+        if len(self._unread) > BYTES_PER_TURN:
+            self._paused = True
+            self.transport.pause_reading()
+
+    def eof_received(self) -> bool:  # type: ignore[override]
+        """It stays open until all that came has been heard."""
+        self._ended = True
+        self._tick.add(self)
+        return True
+
+    def take_turn(self) -> bool:
+        data, at = self._unread, 0
+        for _ in range(FRAMES_PER_TURN):
+            if self.transport.is_closing():
+                return False
+            start, at = at, self._take_frame(data, at)
+            if at == start or at == len(data) or at >= BYTES_PER_TURN:
+                break
+        self._unread = data[at:]
+        if start < at < len(data):
+            return True
+        if self._ended:
+            self.transport.close()
+        elif self._paused and not self.transport.is_closing():
+            self._paused = False
+            if not self.read_paused:
+                self.transport.resume_reading()
+        return False
 
     def send_receive_event_to_app(self) -> None:
-        frames = self.frames
-        is_packet = (
-            self.curr_msg_data_type == "bytes" and len(frames) == 1 and len(frames[0]) <= MAX_PACKET_BYTES
-        )
-        if is_packet and self.on_packet and self._packets_left and self.queue.empty() and not self.close_sent:
-            self._packets_left -= 1
-            self.on_packet(frames.pop())
-        else:
+        whole, message = b"".join(self.frames), None
+        with suppress(UnicodeDecodeError):  # which the ordinary way refuses
+            message = whole.decode() if self.curr_msg_data_type == "text" else whole
+        if message is None or not self.on_message or self.read_paused or self.close_sent:
             super().send_receive_event_to_app()
+        else:
+            self.frames = []
+            self.on_message(message)
+
+    def _take_frame(self, data: bytes, at: int) -> int:
+        """Where the next frame begins, as far as `data` goes. That is `at` if too little of this one is there."""
+        if not self._owed:
+            start, stop = _payload_span(data, at)
+            if start > len(data):
+                return at
+            is_packet = (
+                data[at] == WHOLE_BINARY and data[at + 1] & MASKED and stop - start <= MAX_PACKET_BYTES
+            )
+            if is_packet and stop <= len(data) and self.on_message and self._is_in_order():
+                self.on_message(apply_mask(data[start:stop], data[start - MASK_BYTES : start]))
+                return stop
+            self._owed = stop - at
+        part = data[at : at + self._owed]
+        self._owed -= len(part)
+        super().data_received(part)
+        return at + len(part)
+
+    def _is_in_order(self) -> bool:
+        """Whether a packet would overtake nothing, and the connection still takes messages."""
+        return not (self.frames or self.read_paused or self.close_sent)
+
+
+def _payload_span(data: bytes, at: int) -> tuple[int, int]:
+    """Of the frame that begins at `at`. The start lies beyond `data` if its head is not all there."""
+    start = at + SHORT_HEAD.size
+    if start > len(data):
+        return start, start
+    second = data[at + 1]
+    size = second & ~MASKED
+    if size >= LONG:
+        size_at, start = start, start + (8 if size == HUGE else 2)
+        size = int.from_bytes(data[size_at:start])
+    if second & MASKED:
+        start += MASK_BYTES
+    return start, start + size

@@ -22,8 +22,6 @@ router = Router("live")
 
 MAX_REASON_BYTES = 123  # what a close frame has room for
 CLOSE_WAIT_S = 2.0
-BYTES_PER_TURN = 64 * 1024
-MESSAGE_OVERHEAD_BYTES = 4096  # what a message costs however short it is
 
 
 @router.websocket("/bridge")
@@ -73,7 +71,7 @@ async def converse(
 
     await socket.accept()
     shortcut: Shortcut = socket.scope["extensions"][EXTENSION]["protocol"]
-    shortcut.on_packet, outbox.send_now = take, shortcut.send_now
+    shortcut.on_message, outbox.send_now = take, shortcut.send_now
     speaking, listening = (
         asyncio.create_task(_speak(socket, outbox)),
         asyncio.create_task(_listen(socket, take)),
@@ -82,7 +80,7 @@ async def converse(
     try:
         done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
     finally:
-        shortcut.on_packet = outbox.send_now = None
+        shortcut.on_message = outbox.send_now = None
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
@@ -102,14 +100,9 @@ async def _speak(socket: WebSocket, outbox: Outbox) -> None:
 
 
 async def _listen(socket: WebSocket, take: Callable[[str | bytes], None]) -> None:
-    heard = 0
+    """Most messages take the shortcut. Those that came before it was open come this way, and so does the end."""
     while (message := await socket.receive())["type"] == "websocket.receive":
-        content = message.get("bytes") or message.get("text") or b""
-        take(content)
-        # Messages that are already waiting come without a pause, so a flood would have the loop to itself.
-        if (heard := heard + len(content) + MESSAGE_OVERHEAD_BYTES) >= BYTES_PER_TURN:
-            heard = 0
-            await asyncio.sleep(0)
+        take(message.get("bytes") or message.get("text") or b"")
 
 
 async def _give_up_on_closing(outbox: Outbox) -> None:

@@ -1,21 +1,18 @@
 """Meters for a signal that is still arriving. Chunks are shaped (samples, channels), with NaN for missing."""
 
-import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from app.emg.filters import StreamFilter, applicable
 from app.emg.inputs import ENVELOPE_S, Processing, RoundSpan, Samples, Source, Target
 from app.emg.quality import Finding, merged_warnings, pair_findings, source_warnings
 from app.emg.result import Muscle, RoundScore, SignalWarning, WarningCode
-from app.emg.rms import LARGEST_SAMPLE, SlidingRms, usable, window_rms
+from app.emg.rms import SlidingRms, usable
 from app.emg.rounds import Track, measure_round
 from app.emg.series import largest
 
-WATCHED_S = 2.0
 # Hum, drift and offset stand out at rest and drown in a contraction, so their warnings outlast a hold.
 LINGER_S: dict[WarningCode, float] = {"mains_hum": 10.0, "dc_offset": 10.0}
 DEFAULT_LINGER_S = 3.0
@@ -35,56 +32,22 @@ class EnvelopeMeter:
         return self._rms.push(self._filter.push(emg))
 
 
-class LevelMeter:
-    """What a display shows of VL and VM: their levels at the newest sample, and the present warnings.
+class QualityWatch:
+    """The present warnings of a stream. Each stays for a few seconds of signal after its fault was last seen."""
 
-    With `scales` it is given the converter's counts, and scales its four levels in place of every sample.
-    """
-
-    def __init__(self, source: Source, processing: Processing, scales: tuple[float, float] = (1, 1)) -> None:
-        self._scales, self._gains = scales, (abs(scales[0]), abs(scales[1]))
+    def __init__(self, source: Source, processing: Processing) -> None:
         self._source, self._processing = source, applicable(processing, source)
-        self._window, self._envelope = processing.window(source), source.samples_in(ENVELOPE_S)
-        self._watched = source.samples_in(WATCHED_S)
-        self._filter = StreamFilter(source, processing, channels=2)
-        longest = max(self._window, self._envelope)
-        self._raw = _Recent(max(self._watched, longest))
-        self._filtered = _Recent(longest) if self._filter.active else self._raw
-        self._count = 0
         self._shown: dict[tuple[Muscle | None, WarningCode], tuple[Finding, int]] = {}
 
-    def push(self, emg: NDArray[Any]) -> tuple[float, float, float, float]:
-        """The VL and VM RMS, then the VL and VM envelope. Each is NaN where it is undefined."""
-        self._count += len(emg)
-        self._raw.append(emg)
-        if self._filter.active:
-            self._filtered.append(self._filter.push_packet(emg.astype(np.float64, copy=False)))
-        vl, vm = self._filtered.channels
-        end, (vl_gain, vm_gain) = self._filtered.end, self._gains
-        return (
-            _level(vl, end, self._window) * vl_gain,
-            _level(vm, end, self._window) * vm_gain,
-            _level(vl, end, self._envelope) * vl_gain,
-            _level(vm, end, self._envelope) * vm_gain,
-        )
-
-    def skip(self, count: int) -> None:
-        """Lets `count` missing samples pass."""
-        fed = min(count, self._raw.length)
-        self._count += count - fed
-        self.push(np.full((fed, 2), np.nan))
-
-    def warnings(self, measured_rate_hz: float | None = None) -> list[SignalWarning]:
-        """The faults of the last 2 s. Each stays for a few seconds of signal after it was last seen."""
-        end = self._raw.end
-        vl, vm = (
-            usable(raw[max(0, end - self._watched) : end] * scale)
-            for raw, scale in zip(self._raw.channels, self._scales, strict=True)
-        )
+    def warnings(
+        self, last: Samples, position: int, measured_rate_hz: float | None = None
+    ) -> list[SignalWarning]:
+        """`last` is the unfiltered VL and VM up to the sample `position`, shaped (2, samples)."""
+        vl, vm = usable(last)
         for muscle, fault in pair_findings(vl, vm, self._source, self._processing, at_rest=True):
-            until = self._count + self._source.samples_in(LINGER_S.get(fault.code, DEFAULT_LINGER_S))
+            until = position + self._source.samples_in(LINGER_S.get(fault.code, DEFAULT_LINGER_S))
             self._shown[muscle, fault.code] = (muscle, fault), until
-        self._shown = {key: shown for key, shown in self._shown.items() if shown[1] > self._count}
+        self._shown = {key: shown for key, shown in self._shown.items() if shown[1] > position}
         source = (
             replace(self._source, measured_rate_hz=measured_rate_hz) if measured_rate_hz else self._source
         )
@@ -133,30 +96,3 @@ class RoundMeter:
         self._lead_in = recent[:, max(0, recent.shape[1] - self._window + 1) :].copy()
         self._count += len(raw)
         return tracks
-
-
-class _Recent:
-    """At least the last `length` samples of two channels, each in one piece that stops at `end`."""
-
-    def __init__(self, length: int) -> None:
-        self.length, self.end = length, 0
-        self._rows = np.empty((2, 2 * length)).T
-        self.channels = tuple(self._rows.T)
-
-    def append(self, samples: NDArray[Any]) -> None:
-        count = len(samples)
-        if count > self.length:
-            samples, count, self.end = samples[-self.length :], self.length, 0
-        if self.end + count > 2 * self.length:
-            self._rows[: self.length] = self._rows[self.end - self.length : self.end]
-            self.end = self.length
-        self._rows[self.end : self.end + count] = samples
-        self.end += count
-
-
-def _level(samples: Samples, end: int, window: int) -> float:
-    if end < window:
-        return math.nan
-    last = samples[end - window : end]
-    total = float(np.vdot(last, last))  # unlike `dot`, it overflows without a warning
-    return math.sqrt(total / window) if total < LARGEST_SAMPLE else window_rms(last, window)

@@ -31,6 +31,10 @@ class Audience:
         for outbox in self.viewers:
             outbox.put_text(topic, text)
 
+    def hurry(self, topic: object, text: str) -> None:
+        for outbox in self.viewers:
+            outbox.hurry_text(topic, text)
+
     def publish(self, topic: object, text: str) -> None:
         if self.latest.get(topic) != text:
             self.latest[topic] = text

@@ -22,22 +22,35 @@ def cut(block: Block, layout: Layout, start: int, stop: int) -> Block | None:
     return Block(first, block.sent_at, block.payload[begin:end])
 
 
-def joined(blocks: Iterable[Block], layout: Layout) -> list[Block]:
-    """One block for each unbroken run."""
-    runs: list[tuple[Block, list[bytes]]] = []
-    expected, row_bytes = None, layout.row_bytes
-    for block in blocks:
-        if block.first_sample != expected:
-            runs.append((block, []))
-        runs[-1][1].append(block.payload)
-        expected = block.first_sample + len(block.payload) // row_bytes
-    return [first._replace(payload=b"".join(payloads)) for first, payloads in runs]
+class Runs:
+    """Gathers blocks into unbroken runs. A packet's objects would take more memory than its samples."""
+
+    def __init__(self) -> None:
+        self._runs: list[tuple[int, bytearray]] = []
+        self._last = bytearray()
+        self._stop: int | None = None
+
+    def __bool__(self) -> bool:
+        return self._stop is not None
+
+    def add(self, block: Block, block_stop: int) -> None:
+        if block.first_sample != self._stop:
+            self._last = bytearray()
+            self._runs.append((block.first_sample, self._last))
+        self._last += block.payload
+        self._stop = block_stop
+
+    def take(self) -> list[Block]:
+        """One block for each run since the last call."""
+        runs, self._runs, self._stop = self._runs, [], None
+        self._last = bytearray()
+        return [Block(first_sample, 0.0, bytes(payload)) for first_sample, payload in runs]
 
 
 def values_of(blocks: Iterable[Block], layout: Layout, start: int, stop: int) -> NDArray[np.float64]:
     """(stop - start, channels) in each channel's unit, with NaN where no block has the sample."""
     values = np.full((stop - start, len(layout.channels)), np.nan)
-    for run in joined(blocks, layout):
-        if part := cut(run, layout, start, stop):
+    for block in blocks:
+        if part := cut(block, layout, start, stop):
             values[part.first_sample - start : stop_of(part, layout) - start] = layout.values(part.payload)
     return values

@@ -9,7 +9,7 @@ from app.emg.quality import check_signal
 from app.emg.result import MUSCLES
 from app.errors import Conflict
 from app.live.blocks import values_of
-from app.live.feed import processing_of
+from app.live.metering import processing_of
 from app.live.station import Station
 from app.live.views import Electrode, SignalCheck
 from app.storage.signals import signal_of, source_of

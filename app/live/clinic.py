@@ -14,6 +14,7 @@ from app.live.audience import Audience
 from app.live.companion import Companion
 from app.live.cpm.machines import Machines
 from app.live.keyring import LOOK_BACK, Keyring
+from app.live.metering import Metering
 from app.live.readings import Readings
 from app.live.restoring import restored
 from app.live.saver import Saver
@@ -53,6 +54,7 @@ class Clinic:
         self.saver = Saver(database, lambda: list(self.stations.values()))
         self.quick = Workers(2, niceness=0, max_waiting=2000)
         self.bulk = Workers(2, niceness=5, max_waiting=50)
+        self.metering = Metering()
         self.tasks = Tasks()
         self.machines = Machines(database, settings.data_dir)
         self.on_publish: Callable[[Station, str, str], None] | None = None
@@ -200,7 +202,7 @@ class Clinic:
         if not self._turn:
             self.overview.tell("heartbeat", heartbeat)
         for station in list(self.stations.values())[self._turn :: TURNS]:
-            station.audience.tell("heartbeat", heartbeat)
+            station.audience.hurry("heartbeat", heartbeat)
             for companion in station.companions:
                 if companion not in self._ticking:
                     self._ticking.add(companion)

@@ -1,98 +1,73 @@
-"""One stream as it arrives: its position, its levels, its true rate and its last few seconds."""
+"""One stream as it arrives: its position, its warnings, its true rate and its last few seconds."""
 
-import math
 from collections import deque
-from contextlib import suppress
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from app.emg.inputs import Processing
-from app.emg.live import LevelMeter
+from app.emg.live import QualityWatch
 from app.emg.result import SignalWarning
-from app.errors import VastusError
+from app.live.audience import Audience
 from app.live.blocks import cut
-from app.storage.signals import muscle_columns, source_of
+from app.live.metering import Metering, processing_of
+from app.storage.signals import source_of
 from app.wire.bridge_link import Block, encode_block
-from app.wire.stream import DTYPES, Layout
-from app.wire.viewer_link import encode_frame
+from app.wire.stream import Layout
+from app.wire.viewer_link import FRAME_HEAD_BYTES
 
 RECENT_S = 10
 MAX_RECENT_FRAMES = 1000
 RATE_NEEDS_S = 10
 CHECK_EVERY_S = 1.0  # which is every second turn of a station
-NO_LEVELS = (math.nan,) * 4
 
 
-def processing_of(layout: Layout) -> Processing:
-    return Processing(layout.filter, layout.notch_hz)
+class Recent:
+    """Shows each frame to the viewers, and keeps those of the last `RECENT_S` for one who joins later."""
+
+    def __init__(self, layout: Layout, audience: Audience) -> None:
+        self.frames: deque[bytes] = deque()
+        self._viewers = audience.viewers
+        self._room = round(RECENT_S * layout.sample_rate_hz) * layout.row_bytes
+
+    def show(self, frame: bytes) -> None:
+        for outbox in self._viewers:
+            outbox.put_frame(frame)
+        frames = self.frames
+        while frames and (self._room < 0 or len(frames) >= MAX_RECENT_FRAMES):
+            self._room += len(frames.popleft()) - FRAME_HEAD_BYTES
+        frames.append(frame)
+        self._room -= len(frame) - FRAME_HEAD_BYTES
 
 
 class Feed:
-    def __init__(self, stream_id: str, layout: Layout) -> None:
+    def __init__(self, stream_id: str, layout: Layout, metering: Metering, audience: Audience) -> None:
         self.stream_id, self.layout = stream_id, layout
         self.next_sample: int | None = None
         self.measured_rate_hz: float | None = None
-        self.recent: deque[tuple[int, bytes]] = deque(maxlen=MAX_RECENT_FRAMES)  # (first sample, frame)
-        self._recent_samples = RECENT_S * layout.sample_rate_hz
+        recent = Recent(layout, audience)
+        self.recent = recent.frames
+        self._metering, self._seat = metering, metering.seat(layout, recent.show)
         self._sent_at = 0.0
         self._rate_origin: tuple[int, float] | None = None
-        self._angle, self._shape = layout.column("angle"), (-1, len(layout.channels))
-        self._has_pitches = layout.column("thigh_pitch") is not None
-        self._in_counts = False
-        self._meter: LevelMeter | None = None
+        has_muscles = self._seat.bank.meters is not None
+        self._watch = QualityWatch(source_of(layout), processing_of(layout)) if has_muscles else None
         self._warnings: list[SignalWarning] = []
         self._checked_until = 0
-        with suppress(VastusError):  # a station with only a CPM machine has no muscles to meter
-            vl, vm = muscle_columns(layout)
-            self._muscles = slice(None), slice(vl, vm + 1 if vm > vl else vm - 1 if vm else None, vm - vl)
-            pair = layout.channels[vl], layout.channels[vm]
-            # The usual case, in which no value is missing or infinite, and no sample need be converted.
-            in_counts = layout.encoding == "int16" and not pair[0].offset and not pair[1].offset
-            scales = (pair[0].scale, pair[1].scale) if in_counts else (1, 1)
-            self._meter, self._in_counts = (
-                LevelMeter(source_of(layout), processing_of(layout), scales),
-                in_counts,
-            )
 
-    def push(self, block: Block, block_stop: int, message: bytes) -> bytes | None:
-        """The frame for viewers, or None for a block that they have seen."""
-        expected = self.next_sample
+    def push(self, block: Block, block_stop: int, message: bytes) -> None:
+        """Viewers get a frame of what they have not seen yet."""
+        expected, gap = self.next_sample, 0
         if expected is not None and block.first_sample != expected:
             if not (new := cut(block, self.layout, expected, block_stop)):
-                return None
-            block, message = new, encode_block(new)
-            if self._meter and block.first_sample > expected:
-                self._meter.skip(block.first_sample - expected)
+                return
+            block, message, gap = new, encode_block(new), new.first_sample - expected
         self.next_sample, self._sent_at = block_stop, block.sent_at
-        rows: NDArray[Any]
-        if self._in_counts:
-            rows = np.frombuffer(block.payload, DTYPES["int16"]).reshape(self._shape)
-        else:
-            rows = self.layout.values(block.payload)
-        levels = self._meter.push(rows[self._muscles]) if self._meter else NO_LEVELS
-        frame = encode_frame(levels, self._last_angle_deg(rows, block.payload), message)
-        recent = self.recent
-        recent.append((block.first_sample, frame))
-        while recent[0][0] < block.first_sample - self._recent_samples:
-            recent.popleft()
-        return frame
-
-    def _last_angle_deg(self, rows: NDArray[Any], payload: bytes) -> float:
-        if self._angle is not None:
-            channel, last = self.layout.channels[self._angle], rows.item(-1, self._angle)
-            return float(last * channel.scale + channel.offset if self._in_counts else last)
-        if not self._has_pitches:
-            return math.nan
-        angle_deg = self.layout.knee_angle_deg(self.layout.values(payload)[-1])
-        return math.nan if angle_deg is None else float(angle_deg)
+        self._metering.add(self._seat, gap, block.payload, message)
 
     def warnings(self) -> list[SignalWarning]:
         """Looked for anew after each `CHECK_EVERY_S` of signal. A look covers 2 s, so it misses no sample."""
-        if self._meter and (self.next_sample or 0) >= self._checked_until:
-            self._checked_until = (self.next_sample or 0) + round(CHECK_EVERY_S * self.layout.sample_rate_hz)
-            self._warnings = self._meter.warnings(self.measured_rate_hz)
+        meters, position = self._seat.bank.meters, self.next_sample or 0
+        if meters and self._watch and position >= self._checked_until:
+            self._checked_until = position + round(CHECK_EVERY_S * self.layout.sample_rate_hz)
+            last = meters.watched(self._seat.number)
+            self._warnings = self._watch.warnings(last, position, self.measured_rate_hz)
         return self._warnings
 
     def measure_rate(self, *, live: bool) -> None:

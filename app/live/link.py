@@ -46,7 +46,7 @@ class Link:
 
     def send(self, topic: object, message: BaseModel) -> None:
         """A message that has not left yet is replaced by the next of its topic."""
-        self.outbox.put_text(topic, message.model_dump_json())
+        self.outbox.hurry_text(topic, message.model_dump_json())
 
     def resume(self) -> None:
         """Asks for the samples that the station's recordings still lack."""

@@ -18,7 +18,7 @@ class Outbox:
         self._skipped = 0
         self._waiter: asyncio.Future[None] | None = None
         self.closing: tuple[int, str] | None = None
-        self.send_now: Callable[[bytes], bool] | None = None  # tried first, if the socket offers it
+        self.send_now: Callable[[str | bytes], bool] | None = None  # tried first, if the socket offers it
         self.closed = asyncio.Event()
 
     def put_text(self, topic: object, text: str) -> None:
@@ -27,9 +27,13 @@ class Outbox:
         self._texts[topic] = text
         self._wake()
 
+    def hurry_text(self, topic: object, text: str) -> None:
+        """Like `put_text`, but if nothing is waiting it leaves before this returns."""
+        if not self._sent_at_once(text):
+            self.put_text(topic, text)
+
     def put_frame(self, frame: bytes) -> None:
-        # A reader that still waits has sent all that came before.
-        if self.send_now and self._waiter and not self._waiter.done() and self.send_now(frame):
+        if self._sent_at_once(frame):
             return
         if len(self._frames) >= MAX_FRAMES or self._frame_bytes > MAX_FRAME_BYTES:
             self._skipped += len(self._frames)
@@ -63,6 +67,10 @@ class Outbox:
                 return self._frames.popleft()
             self._waiter = asyncio.get_running_loop().create_future()
             await self._waiter
+
+    def _sent_at_once(self, message: str | bytes) -> bool:
+        # A reader that still waits has sent all that came before.
+        return bool(self.send_now and self._waiter and not self._waiter.done() and self.send_now(message))
 
     def _wake(self) -> None:
         if self._waiter and not self._waiter.done():

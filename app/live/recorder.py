@@ -4,7 +4,7 @@ Each sample is taken once, however often the bridge sends it. A chunk never chan
 writing it again after a commit whose answer was lost does no harm.
 """
 
-from app.live.blocks import cut, joined
+from app.live.blocks import Runs, cut
 from app.live.feed import Feed
 from app.storage.chunks import Chunk, pack
 from app.wire.bridge_link import Block
@@ -32,7 +32,7 @@ class Recorder:
         self.registered = False  # whether the recording's row exists yet
         self.overflowed = False
         self._row_bytes = layout.row_bytes
-        self._blocks: list[Block] = []
+        self._runs = Runs()
         self._sealed: list[Chunk] = []
         self._unsaved_bytes = 0
 
@@ -43,7 +43,7 @@ class Recorder:
     @property
     def all_saved(self) -> bool:
         """Whether all that was taken is committed."""
-        return not self._blocks and not self._sealed
+        return not self._runs and not self._sealed
 
     @property
     def complete(self) -> bool:
@@ -64,15 +64,14 @@ class Recorder:
             return
         whole = self.taken_until <= block.first_sample and block_stop <= self.stop
         if part := block if whole else cut(block, self.layout, self.taken_until, self.stop):
-            self._blocks.append(part)
+            self._runs.add(part, min(block_stop, self.stop))
             self._unsaved_bytes += len(part.payload)
         self.taken_until = min(block_stop, self.stop)
 
     def seal(self) -> list[Chunk]:
         """Every chunk that is not known to be committed."""
-        for run in joined(self._blocks, self.layout):
+        for run in self._runs.take():
             self._sealed.append(pack(self.layout, run.first_sample - self.start, run.payload))
-        self._blocks.clear()
         return list(self._sealed)
 
     def committed(self, chunks: list[Chunk]) -> None:

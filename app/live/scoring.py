@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from app.emg.inputs import RoundSpan
 from app.emg.live import RoundMeter
 from app.emg.result import RoundScore
-from app.live.blocks import joined, stop_of, values_of
+from app.live.blocks import Runs, stop_of, values_of
 from app.live.workers import Workers
 from app.storage.signals import muscle_columns
 from app.wire.bridge_link import Block
@@ -35,7 +35,7 @@ class Scoring:
     def __init__(self, meter: RoundMeter, layout: Layout, first_sample: int) -> None:
         self.scores: list[RoundScore] = []
         self.rounds = 0
-        self.blocks: list[Block] = []  # those that came since the last call
+        self.arrived = Runs()  # since the last stretch was closed
         self._meter: RoundMeter | None = meter
         self._layout, self._first_sample, self._until = layout, first_sample, first_sample
         self._runs: list[Block] = []
@@ -65,11 +65,10 @@ class Scoring:
 
     def end(self) -> None:
         """No more rounds will end."""
-        self.blocks.clear()
+        self.arrived.take()
         self._runs.clear()
 
     def score_if_quick(self) -> None:
-        self._join_blocks()
         cost = sum(each.stop - each.start + OVERHEAD_SAMPLES for each in self._waiting)
         if self._meter and self.needs_worker and cost <= QUICK_SAMPLES:
             self._take(*measured(self._meter, self._layout, self._waiting))
@@ -92,13 +91,8 @@ class Scoring:
         finally:
             self._in_worker = False
 
-    def _join_blocks(self) -> None:
-        """A packet's objects take more memory than its samples."""
-        self._runs += joined(self.blocks, self._layout)
-        self.blocks.clear()
-
     def _close_stretch(self, number: int | None, position: int) -> None:
-        self._join_blocks()
+        self._runs += self.arrived.take()
         stop = self._first_sample + position
         if self._meter:
             self._waiting.append(Stretch(number, self._until, stop, self._runs))

@@ -91,7 +91,7 @@ class LiveSession:
             return False
         self.position = position
         if position > 0:
-            self.scoring.blocks.append(block)
+            self.scoring.arrived.add(block, block_stop)
         return position >= self._next_look and self._follow()
 
     def pause(self) -> None:

@@ -9,7 +9,8 @@ from app.emg.inputs import sample_at
 from app.errors import Conflict, Unavailable
 from app.live.claim import require_held
 from app.live.clinic import Clinic
-from app.live.feed import Feed, processing_of
+from app.live.feed import Feed
+from app.live.metering import processing_of
 from app.live.recorder import Recorder
 from app.live.session import LiveSession
 from app.live.station import Station

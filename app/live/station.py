@@ -14,6 +14,7 @@ from app.live.claim import Claim
 from app.live.companion import Companion
 from app.live.feed import Feed
 from app.live.link import Link
+from app.live.metering import Metering
 from app.live.outbox import Outbox
 from app.live.recorder import Recorder
 from app.live.session import LiveSession
@@ -29,6 +30,8 @@ TAKEN = "Another server has taken this station."
 
 class Host(Protocol):
     """What a station needs of its server."""
+
+    metering: Metering
 
     def published(self, station: "Station", topic: str, text: str) -> None: ...
 
@@ -146,7 +149,7 @@ class Station:
     def watched(self, outbox: Outbox, credential_id: str) -> Iterator[None]:
         """A viewer starts with the present state and the last few seconds of signal."""
         with self.audience.joined(outbox, credential_id):
-            for _, frame in self.feed.recent if self.feed else ():
+            for frame in self.feed.recent if self.feed else ():
                 outbox.put_frame(frame)
             yield
 
@@ -232,10 +235,11 @@ class Station:
 
     def open_stream(self, stream: Stream) -> Feed:
         """A bridge sends its streams oldest first, so no more will come of any other."""
+        self._host.metering.show()  # or a frame of the last stream could follow the news of this one
         feed = self.feed
         same = feed and (feed.stream_id, feed.layout) == (stream.stream_id, stream.layout)
         if not feed or not same or self.wanted_from(feed) is None:
-            self.feed = feed = Feed(stream.stream_id, stream.layout)
+            self.feed = feed = Feed(stream.stream_id, stream.layout, self._host.metering, self.audience)
             self.warnings = []
             for outbox in self.audience.viewers:
                 outbox.drop_frames()
@@ -256,9 +260,7 @@ class Station:
         for recorder in self.recorders:
             if recorder.stream_id == feed.stream_id:
                 recorder.add(block, block_stop)
-        if frame := feed.push(block, block_stop, message):
-            for outbox in self.audience.viewers:
-                outbox.put_frame(frame)
+        feed.push(block, block_stop, message)
         for session in self.sessions:
             if session.advance(block, block_stop):
                 self.session_changed(session)

@@ -7,7 +7,6 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import delete, func, select
-from sqlalchemy.dialects import postgresql, sqlite
 
 from app.emg.inputs import Signal, Source
 from app.errors import Conflict
@@ -17,6 +16,8 @@ from app.storage.tables.recordings import ChunkRow, RecordingRow
 from app.wire.stream import DTYPES, Layout
 
 LARGE_CHUNK_SAMPLES = 2**16
+CHUNKS_AT_ONCE = 250
+INSERT_CHUNKS = "INSERT INTO chunks (recording_id, first_sample, samples, data)"
 
 
 @dataclass(frozen=True)
@@ -104,9 +105,18 @@ def signal_of(layout: Layout, values: NDArray[np.float64], measured_rate_hz: flo
 
 def append(db: Db, chunks: Iterable[tuple[str, Chunk]]) -> None:
     """Adds (recording id, chunk) pairs. One that is there already is passed over, so a retry is safe."""
-    if rows := [{"recording_id": recording_id, **chunk._asdict()} for recording_id, chunk in chunks]:
-        insert = sqlite.insert if db.get_bind().dialect.name == "sqlite" else postgresql.insert
-        db.connection().execute(insert(ChunkRow).on_conflict_do_nothing(), rows)
+    if not (rows := [(recording_id, *chunk) for recording_id, chunk in chunks]):
+        return
+    if db.get_bind().dialect.name == "sqlite":
+        db.connection().exec_driver_sql(f"{INSERT_CHUNKS} VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING", rows)
+        return
+    # As arrays, since a statement for each row would take the interpreter from the live data for longer.
+    arrays = "unnest(%b::text[], %b::bigint[], %b::bigint[], %b::bytea[])"
+    for batch in range(0, len(rows), CHUNKS_AT_ONCE):
+        columns = tuple(map(list, zip(*rows[batch : batch + CHUNKS_AT_ONCE], strict=True)))
+        db.connection().exec_driver_sql(
+            f"{INSERT_CHUNKS} SELECT * FROM {arrays} ON CONFLICT DO NOTHING", columns
+        )
 
 
 def create(db: Db, stored: StoredSignal) -> str:

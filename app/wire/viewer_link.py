@@ -1,13 +1,15 @@
 """The binary frame of a station's live websocket: the present levels, then a bridge block as it arrived."""
 
 import struct
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from app.wire.bridge_link import Block, ProtocolError, decode_block
+from app.wire.bridge_link import BLOCK_HEADER, Block, ProtocolError, decode_block
 
 PROTOCOL = 1
 FRAME_KIND = 2
 LEVELS = struct.Struct("<B7x5d")
+FRAME_HEAD_BYTES = LEVELS.size + BLOCK_HEADER.size
 
 
 class Frame(NamedTuple):
@@ -21,8 +23,9 @@ class Frame(NamedTuple):
     block: Block
 
 
-def encode_frame(levels: tuple[float, float, float, float], angle_deg: float, block_message: bytes) -> bytes:
-    return LEVELS.pack(FRAME_KIND, *levels, angle_deg) + block_message
+def encode_frame(measures: Sequence[float], block_message: bytes) -> bytes:
+    """`measures` are the first five fields of a `Frame`."""
+    return LEVELS.pack(FRAME_KIND, *measures) + block_message
 
 
 def decode_frame(message: bytes, row_bytes: int) -> Frame:

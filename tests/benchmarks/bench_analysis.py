@@ -15,12 +15,14 @@ from scipy.signal import butter, sosfilt
 
 from app.emg.analysis import analyze
 from app.emg.inputs import Processing, Signal, Source, even_rounds
-from app.emg.live import LevelMeter
+from app.emg.levels import LevelMeters
+from app.emg.live import QualityWatch
 from tests.benchmarks.figures import Figure, best_seconds
 from tests.emg.signals import session
 
 SOURCE = Source(1000, "mV")
 BANDPASS = Processing("bandpass")
+STATIONS = 50  # in one tick
 
 
 def measure():
@@ -73,7 +75,10 @@ def _an_hour(short):
 def _live(emg):
     packets = np.split(emg, len(emg) // 20)
     sections = butter(4, (20, 450), "bandpass", fs=1000, output="sos")
-    meter = LevelMeter(replace(SOURCE, vl_rails=(-6, 6), vm_rails=(-6, 6)), BANDPASS)
+    source = replace(SOURCE, vl_rails=(-6, 6), vm_rails=(-6, 6))
+    meters, watch = LevelMeters(source, BANDPASS), QualityWatch(source, BANDPASS)
+    seats, sizes = [meters.open() for _ in range(STATIONS)], np.full(STATIONS, 20)
+    ticks = [np.tile(packet.T, STATIONS) for packet in packets]
 
     def plainly():
         state, recent = np.zeros((len(sections), 2, 2)), np.zeros((1000, 2))
@@ -83,13 +88,13 @@ def _live(emg):
             np.sqrt(recent.mean(axis=0)), np.sqrt(recent[-200:].mean(axis=0))
 
     levels, checks, peer = best_seconds(
-        lambda: [meter.push(packet) for packet in packets],
-        lambda: [meter.warnings() for _ in packets[::50]],
+        lambda: [meters.push(seats, sizes, tick) for tick in ticks],
+        lambda: [watch.warnings(meters.watched(seats[0]), 0) for _ in packets[::50]],
         plainly,
     )
-    each = 1e6 / len(packets)
+    levels, each = levels / STATIONS, 1e6 / len(packets)
     return Figure(
-        "Live band-pass, RMS and envelope of a 20 ms packet",
+        "Live band-pass, RMS and envelope of a 20 ms packet, among 50 stations",
         f"{levels * each:.1f} us, and {checks * each:.1f} us for its share of the quality check",
         f"scipy and numpy per packet, with no check: {peer * each:.1f} us",
         "Faster",

@@ -10,13 +10,30 @@ from numpy.testing import assert_allclose
 from app.emg.analysis import analyze
 from app.emg.filters import filtered
 from app.emg.inputs import Processing, RoundSpan, Signal, Source, Target
-from app.emg.live import EnvelopeMeter, LevelMeter, RoundMeter
+from app.emg.levels import LevelMeters
+from app.emg.live import EnvelopeMeter, QualityWatch, RoundMeter
 from app.emg.result import RoundScore
 from tests.emg import recorded
 from tests.emg.signals import direct_rms, faults, session, sine
 
 SOURCE = Source(1000, "mV")
 PROCESSINGS = [Processing(), Processing("bandpass", 50), Processing(window_samples=2500)]
+
+
+class OneStream:
+    """The levels and the warnings of the second of two seats."""
+
+    def __init__(self, source, processing):
+        self.meters, self.watch = LevelMeters(source, processing), QualityWatch(source, processing)
+        _, self.seat = self.meters.open(), self.meters.open()
+        self.position = 0
+
+    def push(self, emg):
+        self.position += len(emg)
+        return self.meters.push([self.seat], np.array([len(emg)]), emg.T)[0]
+
+    def warnings(self, measured_rate_hz=None):
+        return self.watch.warnings(self.meters.watched(self.seat), self.position, measured_rate_hz)
 
 
 def fed(meter, emg):
@@ -61,15 +78,15 @@ def test_levels_equal_the_direct_sums_however_the_samples_arrive(processing, siz
     wanted = np.column_stack([direct_rms(each, window) for window in windows for each in clean])
     stops = [*range(size, 8000, size), 8000]
     chunks = np.split(emg, stops[:-1])
-    levels, envelopes = LevelMeter(SOURCE, processing), EnvelopeMeter(SOURCE, processing, 2)
+    levels, envelopes = OneStream(SOURCE, processing), EnvelopeMeter(SOURCE, processing, 2)
     assert_allclose([levels.push(chunk) for chunk in chunks], wanted[np.array(stops) - 1], rtol=1e-9)
     assert_allclose(np.concatenate([envelopes.push(chunk) for chunk in chunks]), wanted[:, 2:], rtol=1e-9)
 
 
 def test_a_long_gap_empties_the_levels_and_is_named():
-    emg, meter = np.column_stack(session(rounds=1)[:2]), LevelMeter(SOURCE, Processing("bandpass"))
+    emg, meter = np.column_stack(session(rounds=1)[:2]), OneStream(SOURCE, Processing("bandpass"))
     meter.push(emg[:3000])
-    meter.skip(10**9)
+    meter.meters.skip(meter.seat, 10**9)
     assert np.isnan(meter.push(emg[3000:3020])).all()
     assert faults(meter.warnings()) == {("missing_samples", "VL"), ("missing_samples", "VM")}
     assert meter.push(emg[3020:5000]) == pytest.approx((0.3, 0.2, 0.3, 0.2), rel=0.3)
@@ -78,31 +95,29 @@ def test_a_long_gap_empties_the_levels_and_is_named():
 def test_a_warning_appears_within_a_second_and_goes_after_the_cure():
     emg = np.column_stack(session(rounds=2)[:2])
     emg[3000:4000, 1] = 0
-    shown = fed(LevelMeter(SOURCE, Processing()), emg)
+    shown = fed(OneStream(SOURCE, Processing()), emg)
     assert shown == [set()] * 3 + [{("flat", "VM")}] * 4 + [set()] * 9
 
 
 def test_hum_stays_shown_while_a_contraction_drowns_it():
     emg = np.column_stack(session(rounds=3)[:2])
     emg[:, 0] += sine(0.05, 50, 24)
-    assert fed(LevelMeter(SOURCE, Processing()), emg)[8:] == [{("mains_hum", "VL")}] * 16
+    assert fed(OneStream(SOURCE, Processing()), emg)[8:] == [{("mains_hum", "VL")}] * 16
 
 
 @pytest.mark.parametrize("name", ["5Nsen", "10Asen", "11Nsen"])
 def test_clean_recordings_raise_no_live_warning(name):
     signal = recorded.biometrics(name)
-    assert not any(fed(LevelMeter(SOURCE, Processing()), np.column_stack((signal.vl, signal.vm))))
+    assert not any(fed(OneStream(SOURCE, Processing()), np.column_stack((signal.vl, signal.vm))))
 
 
 def test_a_device_that_runs_slow_is_named():
-    assert faults(LevelMeter(SOURCE, Processing()).warnings(measured_rate_hz=900)) == {
-        ("rate_mismatch", None)
-    }
+    assert faults(OneStream(SOURCE, Processing()).warnings(measured_rate_hz=900)) == {("rate_mismatch", None)}
 
 
 def test_memory_stays_flat():
     emg = np.column_stack(session(rounds=1)[:2])
-    levels, rounds = LevelMeter(SOURCE, Processing("bandpass")), RoundMeter(SOURCE, Processing("bandpass"))
+    levels, rounds = OneStream(SOURCE, Processing("bandpass")), RoundMeter(SOURCE, Processing("bandpass"))
     held = []
     tracemalloc.start()
     for number in range(1, 9):

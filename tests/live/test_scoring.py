@@ -18,7 +18,7 @@ def test_a_round_that_is_redone_while_a_worker_scores_it_counts_once():
 
     def perform(start, number):
         rows = np.full((length, len(LAYOUT.channels)), number, "<i2")
-        scoring.blocks.append(Block(7 + start, 0, rows.tobytes()))
+        scoring.arrived.add(Block(7 + start, 0, rows.tobytes()), 7 + start + length)
         scoring.end_round(RoundSpan(1, start, start + length))
         scoring.score_if_quick()
 

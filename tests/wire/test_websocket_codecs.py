@@ -48,7 +48,7 @@ def test_a_wrong_block_is_refused(message):
 
 def test_a_live_frame_carries_levels_and_the_block_as_it_came():
     block = Block(5, 2.0, b"abcd")
-    frame = viewer_link.decode_frame(viewer_link.encode_frame((1, 2, 3, 4), math.nan, encode_block(block)), 4)
+    frame = viewer_link.decode_frame(viewer_link.encode_frame((1, 2, 3, 4, math.nan), encode_block(block)), 4)
     assert (frame[:4], frame.block) == ((1, 2, 3, 4), block)
     assert math.isnan(frame.angle_deg)
 

@@ -74,5 +74,5 @@ class LiveRun:
 def _levels(feed: Feed | None) -> tuple[float | None, float | None]:
     if not feed or not feed.recent:
         return None, None
-    frame = decode_frame(feed.recent[-1][1], feed.layout.row_bytes)
+    frame = decode_frame(feed.recent[-1], feed.layout.row_bytes)
     return frame.vl_rms, frame.vm_rms
