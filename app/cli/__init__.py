@@ -4,15 +4,15 @@ Only the module of the command that runs is imported, and it imports its heavy p
 """
 
 import io
-import os
 import sys
 
+from app.cli.processor import tune_memory, tune_numpy
 from app.errors import VastusError
 
 
 def main() -> None:
-    # Our products are small, so a pool of threads for them only costs time to start and takes others' cores.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_numpy()
+    tune_memory()
     from app.cli.root import root
 
     if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows has a code page that lacks most scripts

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from app.cli.processor import side_by_side
 from app.cli.reading import (
     FilesArgument,
     FilterOption,
@@ -18,6 +19,8 @@ from app.cli.reading import (
     with_read_options,
 )
 from app.recordings.options import ReadOptions
+
+LONG_SAMPLES = 1_000_000  # from here on, more processes repay their start
 
 command = typer.Typer(add_completion=False)
 
@@ -40,6 +43,7 @@ def analyze(
     notch: NotchOption = None,
 ) -> None:
     """Measure a recording: RMS, |VL-VM| and the maxima of each round."""
+    from app.emg.analysis import in_turn
     from app.emg.inputs import Processing, even_rounds
     from app.recordings.measuring import measure
     from app.recordings.reader import read_recording
@@ -51,7 +55,8 @@ def analyze(
         check_destination(destination, files)
     selection = select(read_recording(files, reading), reading)
     spans = even_rounds(selection.signal.source.sample_rate_hz, rounds, round_seconds)
-    result = measure(selection, spans, processing)
+    is_long = len(selection.signal) > LONG_SAMPLES
+    result = measure(selection, spans, processing, side_by_side if is_long else in_turn)
     title = ", ".join(file.name for file in files)
 
     if plot:

@@ -88,5 +88,5 @@ def _moments(samples: Samples, length: int) -> tuple[Samples, Samples]:
 
 def _least_step(samples: Samples) -> float:
     """The least difference between two values: one count of the converter, or 0 if all are alike."""
-    levels = np.unique(present(samples[:: len(samples) // _SAMPLES_FOR_STEP + 1]))
-    return float(np.diff(levels).min()) if len(levels) > 1 else 0.0
+    steps = np.diff(np.sort(present(samples[:: len(samples) // _SAMPLES_FOR_STEP + 1])))
+    return float(steps[steps > 0].min()) if steps.any() else 0.0

@@ -4,7 +4,7 @@ import numpy as np
 
 from app.emg.inputs import Samples, Target
 from app.emg.result import ScoreParts
-from app.emg.series import present
+from app.emg.series import present, variance
 
 CONTRACTION_TO_REST = 2.0
 HOLD_POINTS, STEADINESS_POINTS, BALANCE_POINTS = 50, 25, 25
@@ -39,7 +39,7 @@ def hold_and_score(
     steadiness = 0.0
     if hold_s:
         effort = vl[held] / peaks[0] + vm[held] / peaks[1]
-        variation = float(effort.std() / effort.mean())
+        variation = variance(effort) ** 0.5 / float(effort.sum() / len(effort))
         # Touching the target for a moment is not steadiness.
         steadiness = _share((UNSTEADY_CV - variation) / (UNSTEADY_CV - STEADY_CV))
         steadiness *= _share(hold_s / min(1.0, wanted_s))

@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from app.emg.filters import BAND_HZ
 from app.emg.inputs import ENVELOPE_S, Samples, Source
@@ -28,10 +27,9 @@ def frequencies_hz(samples: Samples, envelope: Samples, source: Source) -> tuple
     # The envelope looks back, so its value half a window after a segment's middle describes that segment.
     starts = starts[envelope[starts + (length + source.samples_in(ENVELOPE_S)) // 2 - 1] >= peak / 2]
     taper, band, hertz, edges_hz = _spectrum_plan(length, source.sample_rate_hz)
-    every_segment = sliding_window_view(samples, length)
     power = np.zeros(len(hertz))
     for first in range(0, len(starts), _SEGMENTS_AT_ONCE):
-        segments = every_segment[starts[first : first + _SEGMENTS_AT_ONCE]]
+        segments = samples.take(starts[first : first + _SEGMENTS_AT_ONCE, None] + np.arange(length))
         means = segments.sum(axis=1, keepdims=True) / length
         segments -= means
         segments *= taper / peak

@@ -13,7 +13,7 @@ import numpy as np
 
 from app.emg.inputs import FRAME_S, Processing, Rails, Samples, Source
 from app.emg.result import WarningCode
-from app.emg.series import frame_sums, frames, present, quantile, sum_of_squares
+from app.emg.series import frame_sums, frames, present, quantile, sum_of_squares, variance
 from app.emg.stuck import stuck
 from app.emg.units import to_microvolts
 
@@ -87,12 +87,7 @@ def identical(vl: Samples, vm: Samples) -> bool:
         return False
     with np.errstate(all="ignore"):
         vl = present(vl)
-        return bool(_variance(difference) < 1e-3 * _variance(vl) and vl.min() < vl.max())
-
-
-def _variance(values: Samples) -> float:
-    centred = values - values.sum() / len(values)
-    return sum_of_squares(centred) / len(values)
+        return bool(variance(difference) < 1e-3 * variance(vl) and vl.min() < vl.max())
 
 
 def _interference(

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from app.emg.inputs import Samples
+from app.emg.series import moving_sums
 
 # Beyond this a window's sum of squares could overflow. No sensor reports it, so it counts as missing.
 LARGEST_SAMPLE = 1e150
@@ -103,7 +104,7 @@ def _window_sums(
     if out is None:
         out = np.empty_like(terms[:count])
     if not pairings or window < 3:
-        out[:] = _doubled_sums(terms, window)
+        out[:] = moving_sums(terms, window)
         return out
     pairs = terms[:-1:2] + terms[1::2]
     inner = _window_sums(pairs, (window - 1) // 2, pairings=pairings - 1)
@@ -116,13 +117,3 @@ def _window_sums(
         odd += inner[1 : len(odd) + 1]
         np.add(inner[1 : len(even) + 1], pairs[: len(even)], out=even)
     return out
-
-
-def _doubled_sums(terms: Samples, window: int) -> Samples:
-    """The same sums in fewer calls but more additions: the width doubles, or doubles plus one, bit by bit."""
-    sums, width = terms, 1
-    for bit in f"{window:b}"[1:]:
-        sums, width = sums[:-width] + sums[width:], 2 * width
-        if bit == "1":
-            sums, width = sums[:-1] + terms[width:], width + 1
-    return sums

@@ -30,6 +30,11 @@ def sum_of_squares(values: Samples) -> float:
     return float(np.einsum("i,i->", values, values))
 
 
+def variance(values: Samples) -> float:
+    """Of the population. A third of the time of `values.var()` for a round's samples."""
+    return sum_of_squares(values - values.sum() / len(values)) / len(values)
+
+
 def quantile(values: Samples, share: float) -> float:
     """The nearest value at or below that rank. `values` must not be empty or hold NaN."""
     rank = int(share * (len(values) - 1))
@@ -54,11 +59,21 @@ def runs(mask: NDArray[np.bool_]) -> tuple[Indices, Indices]:
     return edges[::2], edges[1::2]
 
 
+def moving_sums(terms: Samples, window: int) -> Samples:
+    """Of each whole window, by additions alone: the width doubles, or doubles plus one, bit by bit."""
+    sums, width = terms, 1
+    for bit in f"{window:b}"[1:]:
+        sums, width = sums[:-width] + sums[width:], 2 * width
+        if bit == "1":
+            sums, width = sums[:-1] + terms[width:], width + 1
+    return sums
+
+
 def smoothed(values: Samples, length: int) -> Samples:
     """The centred moving mean. The first and last values stand in for those beyond the ends."""
     before = length // 2
     padded = np.concatenate((values[:1].repeat(before), values, values[-1:].repeat(length - 1 - before)))
-    return np.convolve(padded, np.full(length, 1 / length), "valid")
+    return moving_sums(padded, length) / length
 
 
 def despiked(values: Samples) -> Samples:

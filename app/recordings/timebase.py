@@ -15,6 +15,7 @@ Places = NDArray[np.int64]
 # Rates that devices use, and that look like 1000 Hz or 500 Hz with missing rows when stamped in whole ms.
 USUAL_RATES_HZ = (600.0, 625.0, 750.0, 800.0, 960.0, 400.0, 480.0, 300.0, 75.0, 60.0, 80.0)
 FEWEST_NOISY_ROWS = 30
+SLAB_ROWS = 1 << 16
 
 
 class Irregular(Exception):
@@ -34,12 +35,12 @@ def timebase_of(times: Samples, expected_rate: float | None = None) -> Timebase:
     """`times` has no NaN. `expected_rate` settles what they leave open, and is kept if they agree with it."""
     if times.size < 2 or times[-1] == times[0]:
         raise Irregular("its time column does not advance")
-    steps = np.diff(times)
-    mean_step = float(times[-1] - times[0]) / steps.size
-    shortest, longest = float(steps.min()), float(steps.max())
+    mean_step = float(times[-1] - times[0]) / (times.size - 1)
+    shortest, longest = step_range(times)
     if mean_step > 0 and longest - shortest < 1e-3 * mean_step:
-        doubt = (longest - shortest) / (mean_step * steps.size)
+        doubt = (longest - shortest) / (mean_step * (times.size - 1))
         return Timebase(simplest_rate(1 / mean_step, doubt, expected_rate))
+    steps = np.diff(times)
     if mean_step < 0 or shortest < -20 * mean_step:
         row = int(steps.argmin())
         raise Irregular(
@@ -54,6 +55,13 @@ def timebase_of(times: Samples, expected_rate: float | None = None) -> Timebase:
     places = np.concatenate(([0], np.cumsum(strides)))
     rate = fitted_rate(times, places, expected_rate)
     return Timebase(rate, places if places[-1] > steps.size else None, notes)
+
+
+def step_range(times: Samples) -> tuple[float, float]:
+    """The shortest and the longest step. By slabs, since fresh memory for all steps costs more than they do."""
+    slabs = (np.diff(times[start : start + SLAB_ROWS + 1]) for start in range(0, times.size - 1, SLAB_ROWS))
+    ranges = np.array([(steps.min(), steps.max()) for steps in slabs])
+    return float(ranges.min()), float(ranges.max())
 
 
 def clear_strides(steps: Samples) -> Places | None:

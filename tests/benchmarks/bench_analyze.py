@@ -3,7 +3,8 @@
 The files are CSV with a time column and two channels at 1 kHz. The script reads one with `read_csv`, and
 takes the RMS with `rolling` and the maxima with `groupby`. Vastus also finds repetitions, onsets, spectra and
 faults. Both measure rounds of 8 s to the end of the file, and their maxima are checked to agree. The time is
-the best of several turns, and the memory is the largest resident size.
+the best of several turns, and the memory is the largest resident size of one process. For a long file Vastus
+uses every core, and the script one.
 """
 
 import json

@@ -4,14 +4,20 @@ import json
 import shlex
 import subprocess
 import sys
+from dataclasses import asdict
 
 import numpy as np
 import pytest
 from scipy.signal import resample_poly
 from typer.testing import CliRunner
 
+from app.cli.analyze import LONG_SAMPLES
 from app.cli.root import root
+from app.emg.inputs import Processing, even_rounds
 from app.errors import VastusError
+from app.recordings.measuring import measure
+from tests.emg.signals import session
+from tests.recordings.samples import selected
 from tests.support.processes import vastus
 from tests.support.shared import shared
 
@@ -38,6 +44,31 @@ def test_analyze_gives_the_results_of_the_direct_sums():
             assert {key: ours[key] for key in expected} == pytest.approx(expected, rel=1e-9), case["file"]
         if "repetitions" in case:
             assert len(result["repetitions"]) == case["repetitions"], case["file"]
+
+
+def test_a_long_recording_gives_the_same_on_several_cores_as_on_one(tmp_path):
+    seconds = LONG_SAMPLES // 1000 + 40
+    vl, vm, _ = (np.tile(each, seconds // 40) for each in session())
+    vl[500_000:500_300] = np.nan
+    table = np.column_stack((np.arange(len(vl)) / 1000, vl, vm))
+    path = tmp_path / "long.csv"
+    path.write_text("time,VL,VM\n" + "%.3f,%.6f,%.6f\n" * len(table) % tuple(table.ravel()))
+    # A process of its own, since one with the tests' threads must not fork.
+    printed = json.loads(vastus("analyze", path, "--json", "--rounds", seconds // 8).stdout)
+    spans = even_rounds(1000, seconds // 8, 8)
+    in_turn = asdict(measure(selected(path), spans, Processing()))
+    assert len(printed["rounds"]) == len(printed["repetitions"]) == len(spans)
+    assert printed["warnings"] == in_turn["warnings"]
+    assert dict(leaves(printed["rounds"])) == pytest.approx(dict(leaves(in_turn["rounds"])), rel=1e-9)
+    assert dict(leaves(printed["vl"])) == pytest.approx(dict(leaves(in_turn["vl"])), rel=1e-9)
+
+
+def leaves(value, path=()):
+    if isinstance(value, dict | list):
+        for key, each in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from leaves(each, (*path, key))
+    else:
+        yield path, value
 
 
 def test_analyze_prints_the_measures_the_repetitions_and_what_it_assumed(tmp_path):

@@ -34,7 +34,7 @@ def read_file(path: Path, options: ReadOptions) -> Recording:
     if not (encoding := encoding_of(head, options.encoding)):
         raise VastusError("It is binary data in no format that Vastus knows. Export it as CSV.")
     with path.open(encoding=encoding, errors="replace") as stream:
-        return read_text(Cursor(stream), options)
+        return read_text(Cursor(stream, path.stat().st_size), options)
 
 
 def binary_format(head: bytes) -> str | None:

@@ -5,7 +5,9 @@ taken cell by cell.
 """
 
 import re
+from collections import deque
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
@@ -25,6 +27,9 @@ Kind = Literal["number", "clock", "sparse", "text"]
 MOST_DAMAGED_SHARE = 0.01
 MOST_SUMMARY_ROWS = 20
 LONG_TABLE_VALUES = 500_000
+LONG_TEXT = 10_000_000  # characters
+PARSING_THREADS = 2
+GROWTH = 4
 
 
 @dataclass
@@ -35,8 +40,8 @@ class Body:
     kinds: Sequence[Kind]
     decimal: DecimalMark | None = None
     rows: int = 0
-    _parts: list[bytearray] = field(default_factory=list)
-    """Each column's float64 values. A bytearray grows in place, so a long column is never held twice."""
+    _parts: list[Samples] = field(default_factory=list)
+    """Each column's values, and room for more. Room that is never written to takes no memory."""
     _damaged_lines: int = 0
     _first_damage: str = ""
     _text_lines: list[tuple[int, int, str]] = field(default_factory=list)
@@ -46,18 +51,33 @@ class Body:
 
     def __post_init__(self) -> None:
         check_size(len(self.kinds), 0)
-        self._parts = [bytearray() for _ in self.kinds]
+        self._parts = [np.empty(0) for _ in self.kinds]
         self._read = [index for index, kind in enumerate(self.kinds) if kind != "text"]
         self._needed = [index for index, kind in enumerate(self.kinds) if kind in ("number", "clock")]
 
     def read(self, cursor: Cursor, until: re.Pattern[str] | None = None) -> "Body":
-        for first_line, block in cursor.blocks(until):
-            columns = self._of_long_table(block) or self._of_block(block, first_line)
-            for index, column in zip(self._read, columns, strict=True):
-                self._parts[index] += column.data
-            self.rows += len(columns[0])
-            check_size(0, self.rows * len(self._read))
+        # Arrow lets go of the interpreter, so a few blocks are parsed on other cores while the next are read.
+        waiting: deque[tuple[int, str, Future[list[Samples] | None] | None]] = deque()
+        with ThreadPoolExecutor(PARSING_THREADS) as threads:
+            for first_line, block in cursor.blocks(until):
+                is_long = self.rows * len(self._read) > (0 if cursor.size > LONG_TEXT else LONG_TABLE_VALUES)
+                parse = self._long_table_parser(block) if is_long else None
+                waiting.append((first_line, block, threads.submit(parse) if parse else None))
+                while len(waiting) > (2 * PARSING_THREADS if parse else 0):
+                    self._add(*waiting.popleft())
+            for each in waiting:
+                self._add(*each)
         return self
+
+    def _add(self, first_line: int, block: str, parsing: Future[list[Samples] | None] | None) -> None:
+        columns = (parsing and parsing.result()) or self._of_block(block, first_line)
+        start, self.rows = self.rows, self.rows + len(columns[0])
+        check_size(0, self.rows * len(self._read))
+        for index, column in zip(self._read, columns, strict=True):
+            if len(earlier := self._parts[index]) < self.rows:
+                self._parts[index] = np.empty(max(self.rows, GROWTH * start))
+                self._parts[index][:start] = earlier[:start]
+            self._parts[index][start : self.rows] = column
 
     def _summary_rows(self) -> int:
         below = self.rows - self._summary[0] if self._summary else 0
@@ -72,9 +92,9 @@ class Body:
             )
         columns = []
         while self._parts:
-            column = np.frombuffer(self._parts.pop(0))
+            column = self._parts.pop(0)[: self.rows - self._summary_rows()]
             column[np.isinf(column)] = np.nan
-            columns.append(column[: self.rows - self._summary_rows()])
+            columns.append(column)
         return columns
 
     def notes(self) -> tuple[Note, ...]:
@@ -93,17 +113,17 @@ class Body:
             notes.append(Note("cut_line", f"The last line, {self._cut_line}, is cut short and was left out."))
         return tuple(notes)
 
-    def _of_long_table(self, block: str) -> list[Samples] | None:
+    def _long_table_parser(self, block: str) -> Callable[[], list[Samples] | None] | None:
         is_plain = "clock" not in self.kinds and self.separator != SPACES and block.endswith("\n")
         width = block.count(self.separator, 0, block.find("\n")) + 1
-        is_long = self.rows * len(self._read) > LONG_TABLE_VALUES
-        if not (is_long and is_plain and self._read[-1] < width <= len(self.kinds)):
+        if not (is_plain and self._read[-1] < width <= len(self.kinds)):
             return None
         if self.decimal is None and "." in block:
             return None
         from app.recordings.text.long_tables import parsed
 
-        return parsed(block, self.separator, "," if self.decimal == "comma" else ".", width, self._read)
+        mark = "," if self.decimal == "comma" else "."
+        return partial(parsed, block, self.separator, mark, width, self._read)
 
     def _of_block(self, block: str, first_line: int) -> list[Samples]:
         lines = block.split("\n")
@@ -158,7 +178,7 @@ class Body:
             )
         except ValueError:
             return None
-        return [np.ascontiguousarray(column) for column in table.T]
+        return list(table.T)
 
     def _has_even_rows(self, block: str, width: int) -> bool:
         """numpy does not count the cells of a row when it picks columns."""

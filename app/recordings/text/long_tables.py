@@ -20,7 +20,7 @@ def parsed(
         table = csv.read_csv(
             pyarrow.py_buffer(text),
             csv.ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1),
-            csv.ParseOptions(delimiter=separator),
+            csv.ParseOptions(delimiter=separator, quote_char='"' in block and '"'),
             csv.ConvertOptions(
                 column_types=dict.fromkeys(wanted, pyarrow.float64()),
                 include_columns=wanted,
@@ -33,7 +33,10 @@ def parsed(
     # A row with no value at all is a blank line and no gap, which only the slower way can tell.
     if all(column.null_count for column in table.columns):
         return None
-    return [np.concatenate([samples_of(chunk) for chunk in column.chunks]) for column in table.columns]
+    return [
+        samples_of(column.combine_chunks() if column.num_chunks != 1 else column.chunk(0))
+        for column in table.columns
+    ]
 
 
 def samples_of(chunk: pyarrow.Array) -> Samples:
