@@ -58,17 +58,16 @@ def test_a_long_recording_gives_the_same_on_several_cores_as_on_one(tmp_path):
     spans = even_rounds(1000, seconds // 8, 8)
     in_turn = asdict(measure(selected(path), spans, Processing()))
     assert len(printed["rounds"]) == len(printed["repetitions"]) == len(spans)
-    assert printed["warnings"] == in_turn["warnings"]
-    assert dict(leaves(printed["rounds"])) == pytest.approx(dict(leaves(in_turn["rounds"])), rel=1e-9)
-    assert dict(leaves(printed["vl"])) == pytest.approx(dict(leaves(in_turn["vl"])), rel=1e-9)
+    assert printed | {"channels": None} == nearly(in_turn) | {"channels": None}
 
 
-def leaves(value, path=()):
-    if isinstance(value, dict | list):
-        for key, each in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from leaves(each, (*path, key))
-    else:
-        yield path, value
+def nearly(value):
+    """The command may use other instructions of the processor than this process does."""
+    if isinstance(value, dict):
+        return {key: nearly(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(nearly, value))
+    return pytest.approx(value, rel=1e-9) if isinstance(value, float) else value
 
 
 def test_analyze_prints_the_measures_the_repetitions_and_what_it_assumed(tmp_path):
