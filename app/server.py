@@ -91,7 +91,7 @@ class Server(uvicorn.Server):
                 forwarded_allow_ips=settings.trusted_proxies,
                 timeout_keep_alive=75,  # longer than a proxy's or a client's, so that they are the ones to close
                 timeout_graceful_shutdown=LAST_REQUESTS_WAIT_S,
-                ws=cast(type[Shortcut], partial(Shortcut, Tick(self.clinic.metering))),
+                ws=cast(type[Shortcut], partial(Shortcut, Tick(self.clinic))),
                 ws_max_size=MAX_MESSAGE_BYTES,
                 ws_per_message_deflate=False,
                 ws_ping_interval=5,

@@ -10,12 +10,14 @@ from collections import OrderedDict
 from time import perf_counter
 from typing import Protocol
 
-from app.live.metering import Metering
+from app.live.clinic import Clinic
 
 log = logging.getLogger(__name__)
 
 TICK_S = 0.005
 LONGEST_HEARING_S = 0.002  # then the others wait for the next tick, which follows at once, so a stop gets in
+BEHIND_SPEAKERS = 20  # left waiting; more than a few misbehaving ones could be
+CATCH_UP_S = 0.05
 
 
 class Speaker(Protocol):
@@ -26,10 +28,10 @@ class Speaker(Protocol):
 
 
 class Tick:
-    def __init__(self, metering: Metering) -> None:
-        self._metering = metering
+    def __init__(self, clinic: Clinic) -> None:
+        self._metering, self._database = clinic.metering, clinic.database
         self._speakers: OrderedDict[Speaker, None] = OrderedDict()  # in the order of their turns
-        self._leaving: list[tuple[asyncio.Transport, bytes]] | None = None  # a list while a tick is under way
+        self._leaving: dict[asyncio.Transport, bytes] | None = None  # None between ticks
         self._began_s = 0.0
 
     def add(self, speaker: Speaker) -> None:
@@ -41,12 +43,12 @@ class Tick:
         if self._leaving is None:
             _write(transport, data)
         else:
-            self._leaving.append((transport, data))
+            self._leaving[transport] = self._leaving.get(transport, b"") + data
 
     def _run(self) -> None:
         loop, until_s = asyncio.get_running_loop(), perf_counter() + LONGEST_HEARING_S
         self._began_s = loop.time()
-        self._leaving = []
+        self._leaving = {}
         try:
             with self._metering.together():
                 for _ in range(len(self._speakers)):
@@ -57,7 +59,9 @@ class Tick:
             leaving, self._leaving = self._leaving, None
             if self._speakers:
                 loop.call_soon(self._run)
-        for transport, data in leaving:
+        if len(self._speakers) > BEHIND_SPEAKERS:
+            self._database.defer(CATCH_UP_S)
+        for transport, data in leaving.items():
             _write(transport, data)
 
     def _hear(self, speaker: Speaker) -> None:

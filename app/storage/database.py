@@ -3,6 +3,7 @@
 import asyncio
 import json
 import sqlite3
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ Db = Session  # "session" is taken: here it is what a patient does
 T = TypeVar("T")
 
 WAIT_S = 5
+MOST_DEFERRED_S, OVERDUE_S = 0.25, 0.5
 APPLICATION_NAME = "vastus"
 
 
@@ -28,7 +30,8 @@ class Database:
         self.url = _parsed(url)
         self.engine = _sqlite(self.url) if self.is_sqlite else _postgresql(self.url)
         self._closed = False
-        self._jobs: set[Future[Any]] = set()
+        self._deferred_until_s = 0.0
+        self._jobs: dict[Future[Any], float] = {}  # with the time at which each was handed in
         self._threads = ThreadPoolExecutor(8, thread_name_prefix="database")
         self._urgent_threads = ThreadPoolExecutor(2, thread_name_prefix="database-urgent")
 
@@ -57,24 +60,32 @@ class Database:
         """One transaction, off the event loop. An `urgent` one does not queue behind the others."""
 
         def in_transaction() -> T:
+            latest_s = time.monotonic() + (0 if urgent else MOST_DEFERRED_S)
+            while (wait_s := min(self._deferred_until_s, latest_s) - time.monotonic()) > 0:
+                time.sleep(wait_s)
             with self.transaction() as db:
                 return work(db)
 
         threads = self._urgent_threads if urgent else self._threads
         job = threads.submit(in_transaction)
-        self._jobs.add(job)
+        self._jobs[job] = time.monotonic()
         try:
             return await asyncio.wrap_future(job)
         finally:
-            self._jobs.discard(job)
+            del self._jobs[job]
+
+    def defer(self, seconds: float) -> None:
+        """Holds back the transactions that have not begun, since they would share the interpreter with the caller."""
+        self._deferred_until_s = time.monotonic() + seconds
 
     def give_way(self, longest_s: float) -> None:
-        """Blocks the event loop, so that the transactions under way get the interpreter.
+        """Blocks the event loop, so that transactions which are overdue get the interpreter.
 
         A busy loop lets go of it thousands of times a second, each time too briefly for another thread to
         take it, and each time restarting that thread's wait for its turn.
         """
-        wait(self._jobs, longest_s)
+        overdue_s = time.monotonic() - OVERDUE_S
+        wait([job for job, since_s in list(self._jobs.items()) if since_s < overdue_s], longest_s)
 
     def close(self) -> None:
         """It does not wait for the transactions under way."""
