@@ -5,6 +5,7 @@ import errno
 import gc
 import os
 import socket
+import sys
 import threading
 from collections.abc import Callable
 from functools import cache, partial
@@ -38,6 +39,7 @@ from app.wire.bridge_link import MAX_MESSAGE_BYTES
 
 LAST_REQUESTS_WAIT_S = 3
 FULL_COLLECTION_AFTER = 1000  # middle ones, and not Python's 10: with 200 stations it takes 100 ms
+LONGEST_THREAD_TURN_S = 0.001  # for which a database thread keeps the interpreter from the event loop
 DESCRIPTION = "Knee rehabilitation sessions: surface EMG, biofeedback and CPM control."
 
 # Each is called once the clinic has started, to set going what it does in the background.
@@ -119,6 +121,7 @@ class Server(uvicorn.Server):
             gc.collect()
             gc.freeze()
             gc.set_threshold(*gc.get_threshold()[:2], FULL_COLLECTION_AFTER)
+            sys.setswitchinterval(LONGEST_THREAD_TURN_S)
         await super().startup(sockets)
         asyncio.get_running_loop().call_soon(self._on_ready)
 
