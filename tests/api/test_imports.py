@@ -1,6 +1,8 @@
+import asyncio
 import http.client
 import io
 import json
+import os
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
@@ -9,8 +11,10 @@ import openpyxl
 import pytest
 
 from app.api.imports import MAX_UPLOAD_BYTES
+from app.importing import preparation
 from tests.support.server import ok, refusal
 from tests.support.shared import shared
+from tests.support.waiting import wait_for
 
 LVM = "layouts/decimal_comma.lvm"
 WHEN = "2024-03-05T09:00:00Z"
@@ -121,6 +125,27 @@ def test_an_upload_past_the_limit_is_refused_before_it_is_sent(site):
     with connection.getresponse() as response:
         assert (response.status, "256 MiB" in response.read().decode()) == (413, True)
     connection.close()
+
+
+def test_a_live_session_runs_to_its_end_while_imports_hold_every_worker(plain_site, tmp_path, monkeypatch):
+    site, bulk = plain_site, plain_site.server.clinic.bulk
+    monkeypatch.setattr(preparation, "read_recording", None)  # so the server's own process can read no file
+    os.mkfifo(endless := tmp_path / "endless")
+    with ThreadPoolExecutor() as threads:
+        with endless.open("rb+", buffering=0):  # whoever reads it waits until this is closed
+            readers = [threads.submit(asyncio.run, bulk.run(read_when_begun, endless, n)) for n in range(2)]
+            wait_for(lambda: len(list(tmp_path.glob("begun-*"))) == 2, 120)
+            importing = threads.submit(imported, site, site.patient(), LVM, started_at=WHEN)
+            assert site.finished_session()["status"] == "completed"
+            assert not importing.done()
+        assert [each.result() for each in readers] == [b"", b""]
+        assert importing.result().status_code == 201
+
+
+def read_when_begun(path, number):
+    with path.open("rb") as file:
+        path.with_name(f"begun-{number}").touch()
+        return file.read()
 
 
 def test_a_patient_list_has_a_dry_run_and_can_be_sent_twice(site):
