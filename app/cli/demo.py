@@ -1,5 +1,6 @@
 """`vastus demo`: the server, a bridge and a simulated station together, on a database of their own."""
 
+import logging
 from contextlib import ExitStack, closing
 from datetime import timedelta
 from typing import TYPE_CHECKING, Annotated
@@ -55,7 +56,10 @@ def demo(port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any f
                 flush=True,
             )
 
-        Server(settings, database, greet).run([listener])
+        server = Server(settings, database, greet)
+        # The bridge outlives the server by a moment, and would complain of that.
+        logging.getLogger("app.bridge.server_link").addFilter(lambda _: not server.should_exit)
+        server.run([listener])
 
 
 def _new_secrets(db: "Db") -> tuple[str, str, str]:

@@ -131,14 +131,18 @@ def test_a_live_session_runs_to_its_end_while_imports_hold_every_worker(plain_si
     site, bulk = plain_site, plain_site.server.clinic.bulk
     monkeypatch.setattr(preparation, "read_recording", None)  # so the server's own process can read no file
     os.mkfifo(endless := tmp_path / "endless")
+
+    async def hold_both_workers():
+        return await asyncio.gather(*(bulk.run(read_when_begun, endless, number) for number in range(2)))
+
     with ThreadPoolExecutor() as threads:
         with endless.open("rb+", buffering=0):  # whoever reads it waits until this is closed
-            readers = [threads.submit(asyncio.run, bulk.run(read_when_begun, endless, n)) for n in range(2)]
+            readers = threads.submit(asyncio.run, hold_both_workers())
             wait_for(lambda: len(list(tmp_path.glob("begun-*"))) == 2, 120)
             importing = threads.submit(imported, site, site.patient(), LVM, started_at=WHEN)
             assert site.finished_session()["status"] == "completed"
             assert not importing.done()
-        assert [each.result() for each in readers] == [b"", b""]
+        assert readers.result() == [b"", b""]
         assert importing.result().status_code == 201
 
 
