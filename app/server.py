@@ -2,10 +2,8 @@
 
 import asyncio
 import errno
-import gc
 import os
 import socket
-import sys
 import threading
 from collections.abc import Callable
 from functools import cache, partial
@@ -32,14 +30,13 @@ from app.api.webhooks import deliver_webhooks
 from app.errors import VastusError
 from app.live.clinic import Clinic
 from app.live.cluster.member import Member
+from app.live.interpreter import keep_pauses_short
 from app.live.screens import watch_screens
 from app.settings import Settings
 from app.storage.database import Database
 from app.wire.bridge_link import MAX_MESSAGE_BYTES
 
 LAST_REQUESTS_WAIT_S = 3
-FULL_COLLECTION_AFTER = 1000  # middle ones, and not Python's 10: with 200 stations it takes 100 ms
-LONGEST_THREAD_TURN_S = 0.001  # for which a database thread keeps the interpreter from the event loop
 DESCRIPTION = "Knee rehabilitation sessions: surface EMG, biofeedback and CPM control."
 
 # Each is called once the clinic has started, to set going what it does in the background.
@@ -117,11 +114,7 @@ class Server(uvicorn.Server):
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         if threading.current_thread() is threading.main_thread():  # else the process is not ours alone
-            # A full collection would walk all the loaded code, and hold up a stop for over 100 ms.
-            gc.collect()
-            gc.freeze()
-            gc.set_threshold(*gc.get_threshold()[:2], FULL_COLLECTION_AFTER)
-            sys.setswitchinterval(LONGEST_THREAD_TURN_S)
+            keep_pauses_short(self.clinic)
         await super().startup(sockets)
         asyncio.get_running_loop().call_soon(self._on_ready)
 

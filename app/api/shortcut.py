@@ -21,6 +21,7 @@ EXTENSION = "vastus.shortcut"
 MAX_PACKET_BYTES = 4096
 # More than this is a backlog or a flood, which must take turns with the other stations.
 FRAMES_PER_TURN, BYTES_PER_TURN = 8, 64 * 1024
+LAST_FRAMES = 64
 
 # RFC 6455, section 5.2
 WHOLE_TEXT, WHOLE_BINARY, MASKED, LONG, HUGE = 0x81, 0x82, 0x80, 126, 127
@@ -37,7 +38,7 @@ class Shortcut(WebSocketsSansIOProtocol):
         self._tick = tick
         self._unread = b""
         self._owed = 0  # bytes of a frame whose start the parser has had
-        self._paused = self._ended = False
+        self._too_much_unread = self._ended = False
 
     def send_now(self, message: str | bytes) -> bool:
         """False if it has to go the ordinary way."""
@@ -63,7 +64,7 @@ class Shortcut(WebSocketsSansIOProtocol):
         self._unread += data
         self._tick.add(self)
         if len(self._unread) > BYTES_PER_TURN:
-            self._paused = True
+            self._too_much_unread = True
             self.transport.pause_reading()
 
     def eof_received(self) -> bool:  # type: ignore[override]
@@ -72,22 +73,24 @@ class Shortcut(WebSocketsSansIOProtocol):
         self._tick.add(self)
         return True
 
+    def connection_lost(self, exc: Exception | None) -> None:
+        """After a reset, what had been read is still heard, but for a backlog: a bridge sends that again."""
+        if self.conn.state is State.OPEN:
+            with suppress(RuntimeError):  # uvloop's answer to a pong on a connection that is gone
+                self._take_frames(LAST_FRAMES)
+        self._unread = b""
+        super().connection_lost(exc)
+
     def take_turn(self) -> bool:
-        data, at = self._unread, 0
-        for _ in range(FRAMES_PER_TURN):
-            if self.transport.is_closing():
-                return False
-            start, at = at, self._take_frame(data, at)
-            if at == start or at == len(data) or at >= BYTES_PER_TURN:
-                break
-        self._unread = data[at:]
-        if start < at < len(data):
+        if self.transport.is_closing():
+            return False
+        if self._take_frames(FRAMES_PER_TURN):
             return True
         if self._ended:
             self.transport.close()
-        elif self._paused and not self.transport.is_closing():
-            self._paused = False
-            if not self.read_paused:
+        elif self._too_much_unread and not self.transport.is_closing():
+            self._too_much_unread = False
+            if not self.read_paused:  # which uvicorn sets while messages wait in its queue
                 self.transport.resume_reading()
         return False
 
@@ -100,6 +103,15 @@ class Shortcut(WebSocketsSansIOProtocol):
         else:
             self.frames = []
             self.on_message(message)
+
+    def _take_frames(self, most: int) -> bool:
+        """Says whether there is more to take without waiting for more bytes."""
+        data, at, has_more = self._unread, 0, bool(self._unread)
+        while has_more and most and at < BYTES_PER_TURN:
+            start, at, most = at, self._take_frame(data, at), most - 1
+            has_more = start < at < len(data) and not self.conn.parser_exc
+        self._unread = data[at:]
+        return has_more
 
     def _take_frame(self, data: bytes, at: int) -> int:
         """Where the next frame begins, as far as `data` goes. That is `at` if too little of this one is there."""
@@ -121,7 +133,7 @@ class Shortcut(WebSocketsSansIOProtocol):
 
     def _is_in_order(self) -> bool:
         """Whether a packet would overtake nothing, and the connection still takes messages."""
-        return not (self.frames or self.read_paused or self.close_sent)
+        return not (self.frames or self.read_paused or self.close_sent or self.conn.close_rcvd)
 
 
 def _payload_span(data: bytes, at: int) -> tuple[int, int]:

@@ -49,16 +49,14 @@ class Tick:
         loop, until_s = asyncio.get_running_loop(), perf_counter() + LONGEST_HEARING_S
         self._began_s = loop.time()
         self._leaving = {}
-        try:
-            with self._metering.together():
-                for _ in range(len(self._speakers)):
-                    self._hear(self._speakers.popitem(last=False)[0])
-                    if perf_counter() > until_s:
-                        break
-        finally:
-            leaving, self._leaving = self._leaving, None
-            if self._speakers:
-                loop.call_soon(self._run)
+        with self._metering.together():
+            for _ in range(len(self._speakers)):
+                self._hear(self._speakers.popitem(last=False)[0])
+                if perf_counter() > until_s:
+                    break
+        leaving, self._leaving = self._leaving, None
+        if self._speakers:
+            loop.call_soon(self._run)
         if len(self._speakers) > BEHIND_SPEAKERS:
             self._database.defer(CATCH_UP_S)
         for transport, data in leaving.items():

@@ -4,9 +4,9 @@ import atexit
 import gc
 import os
 import re
-import signal
 import sys
 from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -44,19 +44,28 @@ def side_by_side(jobs: Sequence[Callable[[], Any]]) -> list[Any]:
     """Their results, from forked processes that share this one's arrays. Only Linux forks safely."""
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1
     if cores > 1:
-        from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-        from multiprocessing import get_context
-
-        with (
-            suppress(OSError, NotImplementedError, BrokenExecutor),  # no processes are to be had
-            ProcessPoolExecutor(min(cores, MOST_PROCESSES), get_context("fork"), _inherit, (jobs,)) as pool,
-        ):
-            return list(pool.map(_run, range(len(jobs))))
+        with suppress(OSError, NotImplementedError, BrokenExecutor):  # no processes are to be had
+            return _forked(jobs, min(cores, MOST_PROCESSES))
     return [job() for job in jobs]
 
 
+def _forked(jobs: Sequence[Callable[[], Any]], processes: int) -> list[Any]:
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import active_children, get_context
+
+    with ProcessPoolExecutor(processes, get_context("fork"), _inherit, (jobs,)) as pool:
+        try:
+            return list(pool.map(_run, range(len(jobs))))
+        except BaseException:
+            for process in active_children():
+                process.kill()
+            raise
+
+
 def _inherit(jobs: Sequence[Callable[[], Any]]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears Ctrl-C too, and ends the pool
+    from app.live.workers import settle_in
+
+    settle_in(niceness=0)
     _inherited_jobs.extend(jobs)
 
 

@@ -11,6 +11,7 @@ from app.emg.rms import LARGEST_SAMPLE, window_rms
 from app.emg.series import Indices
 
 WATCHED_S = 2.0
+LEVELS = 4  # the VL and VM RMS, then the VL and VM envelope
 
 
 class LevelMeters:
@@ -45,7 +46,7 @@ class LevelMeters:
     def push(self, seats: Sequence[int], sizes: Indices, emg: Samples) -> Samples:
         """`emg` is (2, samples): one packet of its size for each of the seats, of which none may come twice.
 
-        The result is (seats, 4): the VL and VM RMS, then the VL and VM envelope, with NaN where undefined.
+        The result is (seats, LEVELS), with NaN where undefined.
         """
         rows = np.array(seats)
         self._counts[rows] = ends = self._counts[rows] + sizes
@@ -91,7 +92,7 @@ class _Rings:
             kept = to_end >= -length
             at, samples = at[kept], samples[:, kept]
         flat = self._samples.reshape(-1)
-        for copy in range(4):  # VL twice, then VM twice
+        for copy in range(4):  # a seat's memory is four lengths: VL, VL again, VM, VM again
             flat[copy * length :][at] = samples[copy // 2]
 
     def last(self, seats: Indices, ends: Indices, count: int) -> Samples:

@@ -43,30 +43,32 @@ class Feed:
         self.measured_rate_hz: float | None = None
         recent = Recent(layout, audience)
         self.recent = recent.frames
-        self._metering, self._seat = metering, metering.seat(layout, recent.show)
+        self._metering, self._metered = metering, metering.open(layout, recent.show)
         self._sent_at = 0.0
         self._rate_origin: tuple[int, float] | None = None
-        has_muscles = self._seat.bank.meters is not None
+        has_muscles = self._metered.bank.meters is not None
         self._watch = QualityWatch(source_of(layout), processing_of(layout)) if has_muscles else None
         self._warnings: list[SignalWarning] = []
         self._checked_until = 0
 
     def push(self, block: Block, block_stop: int, message: bytes) -> None:
         """Viewers get a frame of what they have not seen yet."""
-        expected, gap = self.next_sample, 0
+        expected = self.next_sample
         if expected is not None and block.first_sample != expected:
             if not (new := cut(block, self.layout, expected, block_stop)):
                 return
-            block, message, gap = new, encode_block(new), new.first_sample - expected
+            block, message = new, encode_block(new)
+            if block.first_sample > expected:
+                self._metering.skip(self._metered, block.first_sample - expected)
         self.next_sample, self._sent_at = block_stop, block.sent_at
-        self._metering.add(self._seat, gap, block.payload, message)
+        self._metering.add(self._metered, block.payload, message)
 
     def warnings(self) -> list[SignalWarning]:
         """Looked for anew after each `CHECK_EVERY_S` of signal. A look covers 2 s, so it misses no sample."""
-        meters, position = self._seat.bank.meters, self.next_sample or 0
+        meters, position = self._metered.bank.meters, self.next_sample or 0
         if meters and self._watch and position >= self._checked_until:
             self._checked_until = position + round(CHECK_EVERY_S * self.layout.sample_rate_hz)
-            last = meters.watched(self._seat.number)
+            last = meters.watched(self._metered.seat)
             self._warnings = self._watch.warnings(last, position, self.measured_rate_hz)
         return self._warnings
 

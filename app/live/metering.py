@@ -1,5 +1,6 @@
 """Works out the levels and the angle for viewers' frames, for the blocks of all stations together."""
 
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from weakref import WeakValueDictionary, finalize
@@ -7,19 +8,35 @@ from weakref import WeakValueDictionary, finalize
 import numpy as np
 
 from app.emg.inputs import Processing, Samples
-from app.emg.levels import LevelMeters
+from app.emg.levels import LEVELS, LevelMeters
 from app.errors import VastusError
 from app.storage.signals import muscle_columns, source_of
 from app.wire.stream import Layout
 from app.wire.viewer_link import encode_frame
+
+log = logging.getLogger(__name__)
+
+MOST_WAITING_BYTES = 16 * 1024  # of samples: a millisecond or two of work, for which a stop may have to wait
 
 
 def processing_of(layout: Layout) -> Processing:
     return Processing(layout.filter, layout.notch_hz)
 
 
+class Metered:
+    """A stream, which holds a seat at its bank's meters for as long as it lives. `show` is given each of its frames."""
+
+    def __init__(self, bank: "Bank", layout: Layout, show: Callable[[bytes], None]) -> None:
+        self.bank, self.show = bank, show
+        self.calibration = np.array([(channel.scale, channel.offset) for channel in layout.channels])
+        self.seat = self.waiting = 0
+        if bank.meters:
+            self.seat = bank.meters.open()
+            finalize(self, bank.meters.close, self.seat)
+
+
 class Bank:
-    """The streams whose layouts differ in no more than their names, units and calibration."""
+    """Measures the streams whose layouts differ in no more than their names, units and calibration."""
 
     def __init__(self, layout: Layout) -> None:
         self.meters: LevelMeters | None = None
@@ -34,63 +51,50 @@ class Bank:
         return layout.sample_rate_hz, layout.encoding, processing_of(layout), channels
 
     @np.errstate(all="ignore")
-    def measure(self, packets: list["Packet"]) -> Samples:
-        """For each packet, the four levels and the angle at its last sample. No seat may come twice."""
-        seats, gaps, payloads, _ = zip(*packets, strict=True)
+    def measure(self, streams: tuple[Metered, ...], payloads: tuple[bytes, ...]) -> Samples:
+        """For each payload, the levels and then the angle at its last sample. No stream may come twice."""
         sizes = np.array(list(map(len, payloads))) // self._row_bytes
         numbers = self._layout.numbers(b"".join(payloads))
-        scales, offsets = np.array([seat.calibration for seat in seats]).transpose(
-            1, 2, 0
-        )  # (channels, seats)
-        measures = np.full((len(packets), 5), np.nan)
-        if meters := self.meters:
-            places = [seat.number for seat in seats]
-            for place, gap in zip(places, gaps, strict=True):
-                if gap:
-                    meters.skip(place, gap)
+        scales, offsets = np.array([stream.calibration for stream in streams]).T  # each (channels, streams)
+        measures = np.full((len(streams), LEVELS + 1), np.nan)
+        if self.meters:
             emg = scales[self._muscles].repeat(sizes, axis=1)
             emg *= numbers.T[self._muscles]
             emg += offsets[self._muscles].repeat(sizes, axis=1)
-            measures[:, :4] = meters.push(places, sizes, emg)
+            measures[:, :LEVELS] = self.meters.push([stream.seat for stream in streams], sizes, emg)
         last = numbers[sizes.cumsum() - 1] * scales.T + offsets.T
         if (angle_deg := self._layout.knee_angle_deg(last)) is not None:
-            measures[:, 4] = np.where(np.isfinite(angle_deg), angle_deg, np.nan)
+            measures[:, LEVELS] = np.where(np.isfinite(angle_deg), angle_deg, np.nan)
         return measures
-
-
-class Seat:
-    """A stream's place in its bank, for as long as this object lives. `show` is given each frame."""
-
-    def __init__(self, bank: Bank, layout: Layout, show: Callable[[bytes], None]) -> None:
-        self.bank, self.show = bank, show
-        self.calibration = np.array([(channel.scale, channel.offset) for channel in layout.channels]).T.copy()
-        self.number = self.waiting = 0
-        if bank.meters:
-            self.number = bank.meters.open()
-            finalize(self, bank.meters.close, self.number)
-
-
-Packet = tuple[Seat, int, bytes, bytes]  # the samples missing before it, its payload, and its whole message
 
 
 class Metering:
     def __init__(self) -> None:
         self._banks: WeakValueDictionary[object, Bank] = WeakValueDictionary()
         # A stream's first packet goes in its bank's first wave, a second one in the second, and so on.
-        self._waves: dict[tuple[Bank, int], list[Packet]] = {}
+        self._waves: dict[tuple[Bank, int], list[tuple[Metered, bytes, bytes]]] = {}
+        self._waiting_bytes = 0
         self._gathering = False
 
-    def seat(self, layout: Layout, show: Callable[[bytes], None]) -> Seat:
+    def open(self, layout: Layout, show: Callable[[bytes], None]) -> Metered:
         kind = Bank.kind_of(layout)
         bank = self._banks[kind] = self._banks.get(kind) or Bank(layout)
-        return Seat(bank, layout, show)
+        return Metered(bank, layout, show)
 
-    def add(self, seat: Seat, gap: int, payload: bytes, message: bytes) -> None:
-        """Its frame is shown at once, or at the end of `together`."""
-        self._waves.setdefault((seat.bank, seat.waiting), []).append((seat, gap, payload, message))
-        seat.waiting += 1
-        if not self._gathering:
-            self.show()
+    def add(self, stream: Metered, payload: bytes, message: bytes) -> None:
+        """Its frame is shown at once, or by the end of `together`."""
+        self._waves.setdefault((stream.bank, stream.waiting), []).append((stream, payload, message))
+        stream.waiting += 1
+        self._waiting_bytes += len(payload)
+        if not self._gathering or self._waiting_bytes > MOST_WAITING_BYTES:
+            self.flush()
+
+    def skip(self, stream: Metered, count: int) -> None:
+        """Lets `count` missing samples pass."""
+        if stream.waiting:
+            self.flush()
+        if stream.bank.meters:
+            stream.bank.meters.skip(stream.seat, count)
 
     @contextmanager
     def together(self) -> Iterator[None]:
@@ -99,12 +103,18 @@ class Metering:
             yield
         finally:
             self._gathering = False
-            self.show()
+            self.flush()
 
-    def show(self) -> None:
-        """The frames of all the packets that wait."""
-        waves, self._waves = self._waves, {}
+    def flush(self) -> None:
+        """Shows the frames of all the packets that wait."""
+        waves, self._waves, self._waiting_bytes = self._waves, {}, 0
         for (bank, _), packets in waves.items():
-            for (seat, _, _, message), measures in zip(packets, bank.measure(packets).tolist(), strict=True):
-                seat.waiting = 0
-                seat.show(encode_frame(measures, message))
+            streams, payloads, messages = zip(*packets, strict=True)
+            for stream in streams:
+                stream.waiting = 0
+            try:
+                measures = bank.measure(streams, payloads).tolist()
+                for stream, own, message in zip(streams, measures, messages, strict=True):
+                    stream.show(encode_frame(own, message))
+            except Exception:  # a display may skip, and the recorders have the samples
+                log.exception("Packets could not be shown")

@@ -235,7 +235,7 @@ class Station:
 
     def open_stream(self, stream: Stream) -> Feed:
         """A bridge sends its streams oldest first, so no more will come of any other."""
-        self._host.metering.show()  # or a frame of the last stream could follow the news of this one
+        self._host.metering.flush()  # or a frame of the last stream could follow the news of this one
         feed = self.feed
         same = feed and (feed.stream_id, feed.layout) == (stream.stream_id, stream.layout)
         if not feed or not same or self.wanted_from(feed) is None:

@@ -59,8 +59,9 @@ class Database:
     async def run(self, work: Callable[[Db], T], *, urgent: bool = False) -> T:
         """One transaction, off the event loop. An `urgent` one does not queue behind the others."""
 
+        latest_s = time.monotonic() + (0 if urgent else MOST_DEFERRED_S)
+
         def in_transaction() -> T:
-            latest_s = time.monotonic() + (0 if urgent else MOST_DEFERRED_S)
             while (wait_s := min(self._deferred_until_s, latest_s) - time.monotonic()) > 0:
                 time.sleep(wait_s)
             with self.transaction() as db:

@@ -87,6 +87,18 @@ def test_every_block_arrives_in_order_however_its_bytes_are_cut(plain_site, seed
     assert [each.payload for each in bridge.viewer.frames] == payloads
 
 
+def test_what_came_before_a_reset_is_still_heard(plain_site):
+    bridge = RawBridge(plain_site)
+    bridge.socket.sendall(frame(Opcode.BINARY, block(0, bytes(6))))
+    bridge.viewer.frame(0)
+    bridge.socket.sendall(b"".join(frame(Opcode.BINARY, block(at, bytes(6))) for at in range(1, 50)))
+    bridge.viewer.frame(1)
+    bridge.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+    bridge.socket.close()
+    bridge.viewer.frame(49)
+    assert [each.first_sample for each in bridge.viewer.frames] == list(range(50))
+
+
 @pytest.mark.parametrize(
     ("offence", "code"),
     [

@@ -41,7 +41,7 @@ class Body:
     decimal: DecimalMark | None = None
     rows: int = 0
     _parts: list[Samples] = field(default_factory=list)
-    """Each column's values, and room for more. Room that is never written to takes no memory."""
+    """Each column's values, and room for more."""
     _damaged_lines: int = 0
     _first_damage: str = ""
     _text_lines: list[tuple[int, int, str]] = field(default_factory=list)
@@ -60,8 +60,9 @@ class Body:
         waiting: deque[tuple[int, str, Future[list[Samples] | None] | None]] = deque()
         with ThreadPoolExecutor(PARSING_THREADS) as threads:
             for first_line, block in cursor.blocks(until):
-                is_long = self.rows * len(self._read) > (0 if cursor.size > LONG_TEXT else LONG_TABLE_VALUES)
-                parse = self._long_table_parser(block) if is_long else None
+                is_long = cursor.size > LONG_TEXT or self.rows * len(self._read) > LONG_TABLE_VALUES
+                # The first rows settle the decimal mark, so they go the slower way.
+                parse = self._long_table_parser(block) if is_long and self.rows else None
                 waiting.append((first_line, block, threads.submit(parse) if parse else None))
                 while len(waiting) > (2 * PARSING_THREADS if parse else 0):
                     self._add(*waiting.popleft())

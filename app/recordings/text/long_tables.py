@@ -20,7 +20,7 @@ def parsed(
         table = csv.read_csv(
             pyarrow.py_buffer(text),
             csv.ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1),
-            csv.ParseOptions(delimiter=separator, quote_char='"' in block and '"'),
+            csv.ParseOptions(delimiter=separator, quote_char='"' if '"' in block else False),
             csv.ConvertOptions(
                 column_types=dict.fromkeys(wanted, pyarrow.float64()),
                 include_columns=wanted,
