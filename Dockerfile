@@ -12,5 +12,5 @@ WORKDIR /var/lib/vastus
 VOLUME /var/lib/vastus
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=8s --start-period=60s \
-    CMD ["python", "-c", "from urllib.request import *; build_opener(ProxyHandler({})).open('http://127.0.0.1:8000/readyz')"]
+    CMD ["python", "-c", "from urllib.request import *; build_opener(ProxyHandler({})).open('http://127.0.0.1:8000/healthz')"]
 CMD ["vastus", "serve", "--host", "0.0.0.0", "--port", "8000"]

@@ -15,6 +15,7 @@ from app.api.guard import COOKIE
 from app.api.problems import MEDIA_TYPE, Problem
 from app.api.routing import Router
 from app.fhir import refusals as fhir
+from app.live.cpm.views import CpmMessage
 from app.live.views import LiveMessage
 
 router = Router("operations", prefix="")
@@ -77,7 +78,7 @@ def describe(app: FastAPI) -> dict[str, Any]:
     }
     for name in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(name, None)
-    _add_schemas(components["schemas"], Problem=Problem, LiveMessage=LiveMessage)
+    _add_schemas(components["schemas"], Problem=Problem, LiveMessage=LiveMessage | CpmMessage)
     for route in iter_route_contexts(app.routes):
         rule = route.endpoint and rule_of(route.endpoint)
         for method in route.methods or ():
