@@ -8,6 +8,7 @@ from app.emg.inputs import Samples
 from app.emg.result import known
 
 Indices = NDArray[np.intp]
+_SHARED_FROM_TERMS = 10_000
 
 
 def present(values: Samples) -> Samples:
@@ -26,8 +27,9 @@ def average(values: Samples) -> float | None:
 
 
 def sum_of_squares(values: Samples) -> float:
-    """Not `values @ values`: BLAS shares a long sum among threads, which stall on a busy machine."""
-    return float(np.einsum("i,i->", values, values))
+    """BLAS is the quicker, but it shares a long sum among threads, which stall on a busy machine."""
+    short = len(values) < _SHARED_FROM_TERMS
+    return float(np.vdot(values, values) if short else np.einsum("i,i->", values, values))
 
 
 def variance(values: Samples) -> float:

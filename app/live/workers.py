@@ -62,7 +62,7 @@ class Workers:
     def _started(self) -> ProcessPoolExecutor:
         if self._pool is None:
             context = multiprocessing.get_context("spawn")
-            self._pool = ProcessPoolExecutor(self._processes, context, settle_in, (self._niceness,))
+            self._pool = ProcessPoolExecutor(self._processes, context, _settle_in, (self._niceness,))
         return self._pool
 
 
@@ -70,8 +70,7 @@ def _load(module: str) -> None:
     import_module(module)
 
 
-def settle_in(niceness: int) -> None:
-    """Makes a worker process one that ends with its parent, and not before."""
+def _settle_in(niceness: int) -> None:
     # Ctrl-C and a service manager signal the whole group, but the server still needs us while it saves.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
