@@ -15,7 +15,7 @@ from app.live.clinic import Clinic
 log = logging.getLogger(__name__)
 
 TICK_S = 0.005
-LONGEST_HEARING_S = 0.002  # then the others wait for the next tick, which follows at once, so a stop gets in
+LONGEST_HEARING_S = 0.004  # then the others wait for the next tick, which follows at once, so a stop gets in
 BEHIND_SPEAKERS = 20  # left waiting; more than a few misbehaving ones could be
 CATCH_UP_S = 0.05
 

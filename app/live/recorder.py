@@ -1,10 +1,10 @@
 """Takes one stretch of a stream on its way to the database.
 
-Each sample is taken once, however often the bridge sends it. A chunk never changes once it is sealed, so
+Each sample is taken once, however often the bridge sends it. A run never changes once it is sealed, so
 writing it again after a commit whose answer was lost does no harm.
 """
 
-from app.live.blocks import Runs, cut
+from app.live.blocks import Runs, cut, stop_of
 from app.live.feed import Feed
 from app.storage.chunks import Chunk, pack
 from app.wire.bridge_link import Block
@@ -31,9 +31,8 @@ class Recorder:
         self.taken_until = self.saved_until = start + stored_samples
         self.registered = False  # whether the recording's row exists yet
         self.overflowed = False
-        self._row_bytes = layout.row_bytes
         self._runs = Runs()
-        self._sealed: list[Chunk] = []
+        self._sealed: list[Block] = []
         self._unsaved_bytes = 0
 
     @property
@@ -68,15 +67,18 @@ class Recorder:
             self._unsaved_bytes += len(part.payload)
         self.taken_until = min(block_stop, self.stop)
 
-    def seal(self) -> list[Chunk]:
-        """Every chunk that is not known to be committed."""
-        for run in self._runs.take():
-            self._sealed.append(pack(self.layout, run.first_sample - self.start, run.payload))
+    def seal(self) -> list[Block]:
+        """Every run of samples that is not known to be committed. Each is to become one chunk."""
+        self._sealed += self._runs.take()
         return list(self._sealed)
 
-    def committed(self, chunks: list[Chunk]) -> None:
-        """`chunks` is what `seal` last returned."""
-        del self._sealed[: len(chunks)]
-        self._unsaved_bytes -= sum(chunk.samples for chunk in chunks) * self._row_bytes
-        if chunks:
-            self.saved_until = self.start + chunks[-1].stop
+    def packed(self, run: Block) -> Chunk:
+        """It may be called from any thread."""
+        return pack(self.layout, run.first_sample - self.start, run.payload)
+
+    def committed(self, runs: list[Block]) -> None:
+        """`runs` is what `seal` last returned."""
+        del self._sealed[: len(runs)]
+        self._unsaved_bytes -= sum(len(run.payload) for run in runs)
+        if runs:
+            self.saved_until = stop_of(runs[-1], self.layout)

@@ -17,8 +17,6 @@ from app.storage.tables.sessions import UNDER_WAY, SessionRow
 
 log = logging.getLogger(__name__)
 
-SEALED_AT_ONCE = 10  # recorders; packing more without a break would hold up live data
-
 
 class Saver:
     """`problem` says why nothing can be saved at present."""
@@ -53,13 +51,12 @@ class Saver:
 
     async def _save(self) -> bool:
         stations = [station for station in self._stations() if station.recorders]
-        sealed = []
-        for station in stations:
-            for recorder in _registered([station]):
-                if chunks := recorder.seal():
-                    sealed.append((station.id, recorder, chunks))
-                    if len(sealed) % SEALED_AT_ONCE == 0:
-                        await asyncio.sleep(0)
+        sealed = [
+            (station.id, recorder, runs)
+            for station in stations
+            for recorder in _registered([station])
+            if (runs := recorder.seal())
+        ]
         # Taken after the samples, so that no stored sample is ever judged by an older plan.
         replanned = [
             (station.id, session, session.changes, session.course())
@@ -70,10 +67,13 @@ class Saver:
 
         def write(db: Db) -> set[str]:
             ours = held(db, {station.id: station.claim for station in stations})
-            signals.append(
-                db,
-                ((each.recording_id, chunk) for at, each, chunks in sealed if at in ours for chunk in chunks),
+            chunks = (
+                (each.recording_id, each.packed(run))
+                for at, each, runs in sealed
+                if at in ours
+                for run in runs
             )
+            signals.append(db, chunks)
             for at, session, _, course in replanned:
                 if at in ours:
                     status = "running" if course["paused_at"] is None else "paused"
@@ -86,9 +86,9 @@ class Saver:
         if not sealed and not replanned:
             return False
         ours = await self._database.run(write, urgent=True)
-        for at, recorder, chunks in sealed:
+        for at, recorder, runs in sealed:
             if at in ours:
-                recorder.committed(chunks)
+                recorder.committed(runs)
         for at, session, changes, _ in replanned:
             if at in ours:
                 session.saved_changes = changes

@@ -32,11 +32,11 @@ def test_each_sample_is_stored_once_or_is_a_gap_however_blocks_repeat_and_commit
             expected[sample - 30] = sample
         furthest = max(furthest, start + length)
         if then:
-            chunks = recorder.seal()
-            for chunk in chunks:
+            runs = recorder.seal()
+            for chunk in map(recorder.packed, runs):
                 assert table.setdefault(chunk.first_sample, chunk) == chunk
             if then == "save":
-                recorder.committed(chunks)
+                recorder.committed(runs)
     assert recorder.all_saved
     assert sum(chunk.samples for chunk in table.values()) == np.count_nonzero(~np.isnan(expected))
     assert np.array_equal(
@@ -50,7 +50,8 @@ def test_a_recorder_that_cannot_save_stops_growing_and_leaves_no_hole():
         add(recorder, start, start + step)
     assert recorder.overflowed
     assert recorder.taken_until * LAYOUT.row_bytes <= MAX_UNSAVED_BYTES + step * LAYOUT.row_bytes
-    assert [(chunk.first_sample, chunk.samples) for chunk in recorder.seal()] == [(0, recorder.taken_until)]
+    (chunk,) = map(recorder.packed, recorder.seal())
+    assert (chunk.first_sample, chunk.samples) == (0, recorder.taken_until)
 
 
 def test_a_slow_reader_gets_the_newest_text_then_word_of_what_it_missed():
