@@ -14,6 +14,20 @@ from app.wire.stream import Layout
 MAX_UNSAVED_BYTES = 8 * 1024 * 1024
 
 
+class Sealed:
+    """A run of samples that is to be one chunk. The saving thread packs it, once however often a commit fails."""
+
+    def __init__(self, layout: Layout, run: Block, recording_start: int) -> None:
+        self.size, self.stop = len(run.payload), stop_of(run, layout)
+        self._layout, self._first_sample = layout, run.first_sample - recording_start
+        self._content: bytes | Chunk = run.payload
+
+    def chunk(self) -> Chunk:
+        if isinstance(content := self._content, bytes):
+            self._content = content = pack(self._layout, self._first_sample, content)
+        return content
+
+
 class Recorder:
     """`start`, `stop` and the two positions are the stream's sample numbers. Chunks count from `start`."""
 
@@ -32,7 +46,7 @@ class Recorder:
         self.registered = False  # whether the recording's row exists yet
         self.overflowed = False
         self._runs = Runs()
-        self._sealed: list[Block] = []
+        self._sealed: list[Sealed] = []
         self._unsaved_bytes = 0
 
     @property
@@ -67,18 +81,14 @@ class Recorder:
             self._unsaved_bytes += len(part.payload)
         self.taken_until = min(block_stop, self.stop)
 
-    def seal(self) -> list[Block]:
-        """Every run of samples that is not known to be committed. Each is to become one chunk."""
-        self._sealed += self._runs.take()
+    def seal(self) -> list[Sealed]:
+        """Every run of samples that is not known to be committed."""
+        self._sealed += (Sealed(self.layout, run, self.start) for run in self._runs.take())
         return list(self._sealed)
 
-    def packed(self, run: Block) -> Chunk:
-        """It may be called from any thread."""
-        return pack(self.layout, run.first_sample - self.start, run.payload)
-
-    def committed(self, runs: list[Block]) -> None:
+    def committed(self, runs: list[Sealed]) -> None:
         """`runs` is what `seal` last returned."""
         del self._sealed[: len(runs)]
-        self._unsaved_bytes -= sum(len(run.payload) for run in runs)
+        self._unsaved_bytes -= sum(run.size for run in runs)
         if runs:
-            self.saved_until = stop_of(runs[-1], self.layout)
+            self.saved_until = runs[-1].stop

@@ -68,10 +68,7 @@ class Saver:
         def write(db: Db) -> set[str]:
             ours = held(db, {station.id: station.claim for station in stations})
             chunks = (
-                (each.recording_id, each.packed(run))
-                for at, each, runs in sealed
-                if at in ours
-                for run in runs
+                (each.recording_id, run.chunk()) for at, each, runs in sealed if at in ours for run in runs
             )
             signals.append(db, chunks)
             for at, session, _, course in replanned:

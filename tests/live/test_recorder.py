@@ -33,7 +33,7 @@ def test_each_sample_is_stored_once_or_is_a_gap_however_blocks_repeat_and_commit
         furthest = max(furthest, start + length)
         if then:
             runs = recorder.seal()
-            for chunk in map(recorder.packed, runs):
+            for chunk in (run.chunk() for run in runs):
                 assert table.setdefault(chunk.first_sample, chunk) == chunk
             if then == "save":
                 recorder.committed(runs)
@@ -50,7 +50,7 @@ def test_a_recorder_that_cannot_save_stops_growing_and_leaves_no_hole():
         add(recorder, start, start + step)
     assert recorder.overflowed
     assert recorder.taken_until * LAYOUT.row_bytes <= MAX_UNSAVED_BYTES + step * LAYOUT.row_bytes
-    (chunk,) = map(recorder.packed, recorder.seal())
+    (chunk,) = (run.chunk() for run in recorder.seal())
     assert (chunk.first_sample, chunk.samples) == (0, recorder.taken_until)
 
 
