@@ -27,6 +27,7 @@ from app.api.throttle import Throttle
 from app.api.tick import Tick
 from app.api.traffic import Traffic
 from app.api.webhooks import deliver_webhooks
+from app.emg.filters import load_scipy
 from app.errors import VastusError
 from app.live.clinic import Clinic
 from app.live.cluster.member import Member
@@ -100,6 +101,7 @@ class Server(uvicorn.Server):
 
     async def serve(self, sockets: list[socket.socket] | None = None) -> None:
         with self.capture_signals():
+            load_scipy()
             try:
                 await self.clinic.start()
                 if self._member:

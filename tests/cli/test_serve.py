@@ -1,6 +1,7 @@
 import socket
 
 import httpx
+import psutil
 import pytest
 
 from tests.support.processes import free_port, vastus
@@ -35,6 +36,12 @@ def test_a_database_that_cannot_be_used_is_named_without_its_password(url, cause
     message = complaint(vastus("serve", "--port", 0, env={"VASTUS_DATABASE_URL": url.format(port=port)}))
     assert cause.format(port=port) in message
     assert "s3cret" not in message
+
+
+def test_the_filters_are_loaded_before_it_serves_since_that_would_hold_up_a_stop(spawn):
+    server = spawn("serve", "--port", 0)
+    server.wait_for_output("serving at")
+    assert any("scipy/signal" in each.path for each in psutil.Process(server.popen.pid).memory_maps())
 
 
 def test_a_user_made_on_the_command_line_signs_in_and_can_be_given_a_new_password(own_site):
