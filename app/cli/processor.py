@@ -6,7 +6,6 @@ import os
 import re
 import signal
 import sys
-import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import suppress
@@ -65,17 +64,11 @@ def _forked(jobs: Sequence[Callable[[], Any]], processes: int) -> list[Any]:
 
 
 def _inherit(jobs: Sequence[Callable[[], Any]]) -> None:
+    from app.children import end_with_parent
+
     _inherited_jobs.extend(jobs)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears Ctrl-C too, and ends this process
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    from multiprocessing import parent_process
-
-    if parent := parent_process():
-        parent.join()
-        os._exit(1)
+    end_with_parent()
 
 
 def _run(index: int) -> Any:

@@ -4,14 +4,13 @@ import asyncio
 import multiprocessing
 import os
 import signal
-import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from functools import partial
 from importlib import import_module
-from multiprocessing.connection import wait
 from typing import ParamSpec, TypeVar
 
+from app.children import end_with_parent
 from app.errors import TooMany, Unavailable
 
 P = ParamSpec("P")
@@ -76,10 +75,4 @@ def _settle_in(niceness: int) -> None:
         signal.signal(number, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(niceness)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        wait([parent.sentinel])
-        os._exit(0)
+    end_with_parent()
