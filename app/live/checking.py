@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from app.emg.quality import check_signal
 from app.emg.result import MUSCLES
 from app.errors import Conflict
-from app.live.blocks import values_of
+from app.live.blocks import Runs, values_of
 from app.live.metering import processing_of
 from app.live.station import Station
 from app.live.views import Electrode, SignalCheck
@@ -35,11 +35,11 @@ async def check_electrodes(station: Station) -> SignalCheck:
 async def _capture(station: Station, samples: int) -> NDArray[np.float64]:
     """The next samples, shaped (samples, channels), in each channel's unit and with NaN for a gap."""
     feed = station.online_feed()
-    start, blocks, complete = feed.next_sample or 0, list[Block](), asyncio.Event()
+    start, runs, complete = feed.next_sample or 0, Runs(), asyncio.Event()
 
     def tap(block: Block, block_stop: int) -> None:
         if not complete.is_set():
-            blocks.append(block)
+            runs.add(block, block_stop)
         if block_stop >= start + samples:
             complete.set()
 
@@ -54,4 +54,4 @@ async def _capture(station: Station, samples: int) -> NDArray[np.float64]:
                 raise Conflict("The station's device changed meanwhile. Try again.")
     finally:
         station.taps.remove(tap)
-    return values_of(blocks, feed.layout, start, start + samples)
+    return values_of(runs.take(), feed.layout, start, start + samples)
