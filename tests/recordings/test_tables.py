@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from app.errors import TooLarge
-from app.recordings.text import body
+from app.recordings.text import body, cursor, long_tables
 from tests.recordings.samples import COUNT, VL, VM, assert_is_the_signal, read, refusal, rows, saved, selected
 
 CLEAN = rows("{t:.3f},{vl},{vm}")
@@ -223,6 +223,9 @@ def test_bad_input_is_refused_with_its_cause(tmp_path, content, cause):
 @pytest.mark.parametrize(("separator", "mark"), [(",", "."), (";", ",")])
 def test_a_long_table_gives_the_same_through_its_faster_parser(tmp_path, monkeypatch, separator, mark):
     monkeypatch.setattr(body, "LONG_TABLE_VALUES", 0)
+    monkeypatch.setattr(cursor, "BLOCK_CHARACTERS", 1 << 16)
+    parse, outcomes = long_tables.parsed, []
+    monkeypatch.setattr(long_tables, "parsed", lambda *given: outcomes.append(got := parse(*given)) or got)
     lines = [f"{i / 1000},{VL[i % COUNT]},{VM[i % COUNT]}" for i in range(150 * COUNT)]
     lines[40_000], lines[80_000] = f"40.0,,{VM[400]}", f",,\n{lines[80_000]}"
     path = saved(tmp_path, [line.replace(",", separator).replace(".", mark) for line in ["t,VL,VM", *lines]])
@@ -230,6 +233,8 @@ def test_a_long_table_gives_the_same_through_its_faster_parser(tmp_path, monkeyp
     expected[0, 40_000] = np.nan
     signal = selected(path).signal
     np.testing.assert_array_equal([signal.vl, signal.vm], expected)
+    assert len(outcomes) > 5
+    assert sum(outcome is None for outcome in outcomes) == 1  # the block with the blank row
 
 
 def test_too_many_columns_are_refused(tmp_path):

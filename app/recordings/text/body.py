@@ -15,7 +15,7 @@ from typing import Literal
 import numpy as np
 
 from app.errors import VastusError
-from app.recordings.limits import check_size
+from app.recordings.limits import MAX_VALUES, check_size
 from app.recordings.options import DecimalMark
 from app.recordings.recording import Note, Samples
 from app.recordings.text.cells import clock_seconds, decimal_mark, is_missing, is_summary, is_value, number
@@ -30,6 +30,7 @@ LONG_TABLE_VALUES = 500_000
 LONG_TEXT = 10_000_000  # characters
 PARSING_THREADS = 3
 GROWTH = 4
+SPARE_ROOM = 1.1  # times the rows that the first block and the size of the text promise
 
 
 @dataclass
@@ -60,11 +61,13 @@ class Body:
         waiting: deque[tuple[int, str, Future[list[Samples] | None] | None]] = deque()
         with ThreadPoolExecutor(PARSING_THREADS) as threads:
             for first_line, block in cursor.blocks(until):
+                if not (self.rows or until):
+                    self._make_room(round(SPARE_ROOM * cursor.size * block.count("\n") / len(block)))
                 is_long = cursor.size > LONG_TEXT or self.rows * len(self._read) > LONG_TABLE_VALUES
                 # The first rows settle the decimal mark, so they go the slower way.
                 parse = self._long_table_parser(block) if is_long and self.rows else None
                 waiting.append((first_line, block, threads.submit(parse) if parse else None))
-                while len(waiting) > (2 * PARSING_THREADS if parse else 0):
+                while len(waiting) > (PARSING_THREADS if parse else 0):
                     self._add(*waiting.popleft())
             for each in waiting:
                 self._add(*each)
@@ -72,13 +75,19 @@ class Body:
 
     def _add(self, first_line: int, block: str, parsing: Future[list[Samples] | None] | None) -> None:
         columns = (parsing and parsing.result()) or self._of_block(block, first_line)
-        start, self.rows = self.rows, self.rows + len(columns[0])
-        check_size(0, self.rows * len(self._read))
+        stop = self.rows + len(columns[0])
+        check_size(0, stop * len(self._read))
+        if len(self._parts[self._read[0]]) < stop:
+            self._make_room(max(stop, GROWTH * self.rows))
         for index, column in zip(self._read, columns, strict=True):
-            if len(earlier := self._parts[index]) < self.rows:
-                self._parts[index] = np.empty(max(self.rows, GROWTH * start))
-                self._parts[index][:start] = earlier[:start]
-            self._parts[index][start : self.rows] = column
+            self._parts[index][self.rows : stop] = column
+        self.rows = stop
+
+    def _make_room(self, rows: int) -> None:
+        for index in self._read:
+            earlier = self._parts[index][: self.rows]
+            self._parts[index] = np.empty(min(rows, MAX_VALUES // len(self._read)))
+            self._parts[index][: self.rows] = earlier
 
     def _summary_rows(self) -> int:
         below = self.rows - self._summary[0] if self._summary else 0

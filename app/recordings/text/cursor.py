@@ -65,7 +65,8 @@ class Cursor:
                 return
 
     def _read_more(self) -> bool:
-        text = self._stream.read(BLOCK_CHARACTERS)
+        # Most files end within the first block. In the others, each call of a parser should count.
+        text = self._stream.read(BLOCK_CHARACTERS * (2 if self._buffer else 1))
         rest = self._stream.readline(MAX_LINE_CHARACTERS)
         if len(rest) == MAX_LINE_CHARACTERS:
             raise TooLarge(
