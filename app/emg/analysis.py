@@ -19,6 +19,7 @@ from app.emg.repetitions import describe
 from app.emg.result import (
     ANALYSIS_VERSION,
     MUSCLES,
+    Muscle,
     Repetition,
     Result,
     RoundResult,
@@ -26,14 +27,14 @@ from app.emg.result import (
     known,
     ratio,
 )
-from app.emg.rounds import balance_percent, count_missing, measure_round
+from app.emg.rounds import Track, balance_percent, count_missing, measure_round
 from app.emg.series import present
 from app.emg.summary import summary
 from app.emg.totals import mean, muscle_result, whole_range
 from app.emg.whole_muscle import WholeMuscle
 from app.errors import VastusError
 
-ROUNDS_PER_JOB = 20
+SAMPLES_PER_JOB = 100_000
 
 Job = Callable[[], Any]
 JobRunner = Callable[[Sequence[Job]], list[Any]]
@@ -77,8 +78,8 @@ def analyze(
         movements, found_from = find_movements((vl.filtered, vm.filtered), flexion, source)
         return describe(movements, (vl.filtered, vm.filtered), (vl.rms, vm.rms), flexion, source), found_from
 
-    def measure(index: int) -> _Round:
-        span, vl_track, vm_track = reached[index], vl.track(index), vm.track(index)
+    def measure(index: int, vl_track: Track, vm_track: Track) -> _Round:
+        span = reached[index]
         score, findings = measure_round(span, vl_track, vm_track, source, processing, target)
         result = RoundResult(
             **vars(score),
@@ -89,12 +90,18 @@ def analyze(
         )
         return _Round(result, findings, float(present(np.abs(vl_track.rms - vm_track.rms)).sum()))
 
-    def measure_some(first: int) -> list[_Round]:
-        return [measure(index) for index in range(first, min(first + ROUNDS_PER_JOB, len(reached)))]
+    def measure_some(indices: range) -> list[_Round]:
+        return list(map(measure, indices, vl.tracks(indices), vm.tracks(indices)))
 
-    jobs: list[Job] = [find_repetitions, vl.statistics, vm.statistics]
-    jobs += [partial(measure_some, first) for first in range(0, len(reached), ROUNDS_PER_JOB)]
-    (repetitions, repetitions_from), vl_statistics, vm_statistics, *parts = run_jobs(jobs)
+    def find_gaps() -> tuple[int, list[Muscle]]:
+        """Also between and after the rounds."""
+        count = count_missing(vl.raw, vm.raw)
+        muscles = zip(MUSCLES, (vl, vm), strict=True)
+        return count, [name for name, muscle in muscles if count and np.isnan(muscle.raw).any()]
+
+    jobs: list[Job] = [find_repetitions, vl.statistics, vm.statistics, find_gaps]
+    jobs += [partial(measure_some, indices) for indices in _batches(reached)]
+    (repetitions, repetitions_from), vl_statistics, vm_statistics, (missing, gapped), *parts = run_jobs(jobs)
     measured: list[_Round] = list(chain.from_iterable(parts))
 
     rounds = [_with_onsets(each.result, repetitions) for each in measured]
@@ -102,9 +109,7 @@ def analyze(
     findings: list[tuple[int | None, Finding]] = [
         (each.result.round, finding) for each in measured for finding in each.findings
     ]
-    for name, muscle in zip(MUSCLES, (vl, vm), strict=True):
-        if np.isnan(muscle.raw).any():  # also between and after the rounds
-            findings.append((None, (name, Fault("missing_samples"))))
+    findings += [(None, (name, Fault("missing_samples"))) for name in gapped]
 
     trusted = [each for each in rounds if each.trusted]
     vl_result = muscle_result("VL", trusted, vl.reference_rms, vl_statistics)
@@ -117,7 +122,7 @@ def analyze(
         filter=processing.filter,
         notch_hz=processing.notch_hz,
         samples=len(signal),
-        missing_samples=count_missing(vl.raw, vm.raw),
+        missing_samples=missing,
         delta_rms_sum=known(sum(delta_sums)) if delta_sums else None,
         trusted_rounds=len(trusted),
         vl=vl_result,
@@ -147,6 +152,15 @@ def _check_order(spans: Sequence[RoundSpan]) -> None:
                 f"Round {span.number} is empty or overlaps the one before. Give the rounds in order."
             )
         stop = span.stop
+
+
+def _batches(spans: Sequence[RoundSpan]) -> Iterator[range]:
+    """The indices of the spans, in runs of about `SAMPLES_PER_JOB`."""
+    first = 0
+    for stop, span in enumerate(spans, 1):
+        if stop == len(spans) or span.stop - spans[first].start >= SAMPLES_PER_JOB:
+            yield range(first, stop)
+            first = stop
 
 
 def _with_onsets(result: RoundResult, repetitions: list[Repetition]) -> RoundResult:

@@ -8,7 +8,7 @@ from app.emg.filters import BAND_HZ
 from app.emg.inputs import ENVELOPE_S, Samples, Source
 from app.emg.quality import LEAST_RAW_RATE_HZ
 from app.emg.result import known
-from app.emg.series import Indices, largest
+from app.emg.series import Indices, frame_sums, largest, overlapping_frames
 
 SEGMENT_S = 0.25
 _SEGMENTS_AT_ONCE = 512
@@ -23,17 +23,18 @@ def frequencies_hz(samples: Samples, envelope: Samples, source: Source) -> tuple
     peak = largest(envelope)
     if source.envelope or source.sample_rate_hz < LEAST_RAW_RATE_HZ or len(samples) < length or not peak:
         return None, None
-    starts = np.arange(0, len(samples) - length + 1, length // 2)
+    every = overlapping_frames(samples, length, length // 2)
     # The envelope looks back, so its value half a window after a segment's middle describes that segment.
-    starts = starts[envelope[starts + (length + source.samples_in(ENVELOPE_S)) // 2 - 1] >= peak / 2]
+    levels = envelope[(length + source.samples_in(ENVELOPE_S)) // 2 - 1 :: length // 2][: len(every)]
+    (active,) = (levels >= peak / 2).nonzero()
     taper, band, hertz, edges_hz = _spectrum_plan(length, source.sample_rate_hz)
     power = np.zeros(len(hertz))
-    for first in range(0, len(starts), _SEGMENTS_AT_ONCE):
-        segments = samples.take(starts[first : first + _SEGMENTS_AT_ONCE, None] + np.arange(length))
-        means = segments.sum(axis=1, keepdims=True) / length
-        segments -= means
+    for first in range(0, len(active), _SEGMENTS_AT_ONCE):
+        segments = every[active[first : first + _SEGMENTS_AT_ONCE]]
+        means = frame_sums(segments) / length
+        segments -= means[:, None]
         segments *= taper / peak
-        if (has_gap := np.isnan(means[:, 0])).any():
+        if np.count_nonzero(has_gap := np.isnan(means)):
             segments = segments[~has_gap]
         parts = np.fft.rfft(segments).view(np.float64)
         squares = np.einsum("ij,ij->j", parts, parts)

@@ -158,7 +158,7 @@ def _moved(framed: Samples, harmless: float, processing: Processing, limits: _Li
     """A swing of the baseline that rivals the strongest EMG, or a jolt far shorter than a contraction."""
     if len(framed) < FRAMES_PER_SEGMENT:
         return False
-    power = np.einsum("ij,ij->i", framed, framed) / framed.shape[1]
+    power = np.vecdot(framed, framed) / framed.shape[1]
     slow = np.square(frame_sums(framed) / framed.shape[1])
     return _drifts(slow, power - slow, harmless, processing, limits) or _jolts(power, harmless, limits)
 

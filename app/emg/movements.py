@@ -7,7 +7,6 @@ swing or level, so pace, unit and strength do not matter.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import median_low
 from typing import Literal
 
 import numpy as np
@@ -15,7 +14,7 @@ import numpy as np
 from app.emg.activity import activity
 from app.emg.angle import Flexion
 from app.emg.inputs import FRAME_S, Samples, Source
-from app.emg.series import bridged, despiked
+from app.emg.series import bridged, despiked, quantile
 
 LEAST_RANGE_DEG = 10.0
 SWING_SHARE = 0.3
@@ -79,7 +78,7 @@ def _without_twitches(hills: list[Movement], effort: Samples) -> list[Movement]:
     """A hill that is both low and brief beside the strong ones is a shift of the leg, not a repetition."""
     shapes = [effort[hill.start : hill.stop] for hill in hills]
     strong = [float(shape.sum()) for shape in shapes if shape.max() >= TWITCH_PEAK_SHARE]
-    least_area = TWITCH_AREA_SHARE * median_low(strong or [0.0])
+    least_area = TWITCH_AREA_SHARE * quantile(np.array(strong or [0.0]), 0.5)
     return [
         hill
         for hill, shape in zip(hills, shapes, strict=True)

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from app.emg.inputs import Samples, Source
-from app.emg.series import bridged, quantile, runs, smoothed
+from app.emg.series import bridged, moving_sums, quantile, runs, smoothed
 
 LEAST_RATE_HZ = 200
 SMOOTHING_S = 0.05
@@ -19,6 +19,8 @@ PAUSE_S = 0.1  # a shorter dip is part of the burst
 BEFORE_S, AFTER_S, RISING_S = 0.2, 0.06, 0.15
 RISES_S = (0.025, 0.05, 0.1, 0.2)
 GRADUAL_EVIDENCE = 4.0  # in twice the log-likelihood: the price of the ramp's extra freedom
+
+_running_sum = np.add.accumulate
 
 
 def onset(samples: Samples, risen: int, source: Source) -> int | None:
@@ -34,11 +36,11 @@ def onset(samples: Samples, risen: int, source: Source) -> int | None:
     if gaps:
         energy = bridged(np.where(missing, np.nan, energy))
     crossing = _crossing(energy, risen, source)
-    if crossing is None or missing[max(0, crossing - length) : crossing + length].any():
+    if crossing is None or (gaps and missing[max(0, crossing - length) : crossing + length].any()):
         return None
     first = max(0, crossing - source.samples_in(BEFORE_S))
     squares = np.square(values[first : crossing + source.samples_in(RISING_S)])
-    squares += 1e-6 * squares.mean()
+    squares += 1e-6 * _mean(squares)
     step = _likeliest_step(squares[: crossing - first + source.samples_in(AFTER_S)])
     return first + _foot(squares, step, source)
 
@@ -46,34 +48,42 @@ def onset(samples: Samples, risen: int, source: Source) -> int | None:
 def _crossing(energy: Samples, risen: int, source: Source) -> int | None:
     """Where the energy rises from rest into its main burst, if it has one."""
     step, width = source.samples_in(SMOOTHING_S), round(REST_S / SMOOTHING_S)
-    lasting = np.convolve(energy[::step], np.full(width, 1 / width), "valid")
+    lasting = np.correlate(energy[::step], [1 / width] * width)
     quietest = int(lasting[: max(1, risen // step - width + 1)].argmin())
     first, pause = quietest * step, source.samples_in(PAUSE_S)
-    least = max(lasting[quietest], 1e-6 * energy.max())
-    rough = _main_burst(energy[first:] - THRESHOLD * least, pause)
+    least = max(lasting.item(quietest), 1e-6 * energy.item(energy.argmax()))
+    rough = _main_burst(energy[first:], THRESHOLD * least, pause)
     if rough is None:
         return None
     # The quietest stretch is quieter than rest usually is, so rest is measured again from all that precedes.
     rest = max(least, quantile(energy[: first + rough + 1], 0.5))
     if lasting[quietest:].max() <= THRESHOLD * rest:
         return None
-    burst = _main_burst(energy[first:] - THRESHOLD * rest, pause)
+    burst = _main_burst(energy[first:], THRESHOLD * rest, pause)
     return None if burst is None else first + burst
 
 
-def _main_burst(excess: Samples, pause: int) -> int | None:
-    """Joins the runs above zero into bursts, and gives the start of the one that holds the most."""
-    starts, stops = runs(excess > 0)
-    if not len(starts):
-        return None
-    firsts = starts[np.append(True, starts[1:] - stops[:-1] >= pause)]
-    return int(firsts[np.add.reduceat(np.maximum(excess, 0.0), firsts).argmax()])
+def _main_burst(energy: Samples, threshold: float, pause: int) -> int | None:
+    """Joins the runs above the threshold into bursts, and gives the start of the one that holds the most."""
+    starts, stops = (edges.tolist() for edges in runs(energy > threshold))
+    firsts: list[int] = starts[:1]
+    firsts += [start for start, stop in zip(starts[1:], stops, strict=False) if start - stop >= pause]
+    if len(firsts) < 2:
+        return next(iter(firsts), None)
+    return firsts[np.add.reduceat(np.maximum(energy - threshold, 0.0), firsts).argmax()]
 
 
 def _without_baseline(values: Samples, length: int) -> Samples:
     """Less the mean of the samples before: a centred mean would let a burst leak ahead of its start."""
-    earlier = np.concatenate((np.full(length // 2, values[:length].mean()), values))
-    return values - smoothed(earlier, length)[: len(values)]
+    lead = length // 2 * 2
+    earlier = np.empty(lead + len(values))
+    earlier[:lead], earlier[lead:] = _mean(values[:length]), values
+    return values - moving_sums(earlier, length)[: len(values)] / length
+
+
+def _mean(values: Samples) -> float:
+    """A third of the time of `values.mean()` for so few."""
+    return float(np.add.reduce(values)) / len(values)
 
 
 def _teager_kaiser(values: Samples, lag: int) -> Samples:
@@ -86,16 +96,16 @@ def _teager_kaiser(values: Samples, lag: int) -> Samples:
 
 def _likeliest_step(squares: Samples) -> int:
     """Where Gaussian noise most likely steps up in variance."""
-    before = np.arange(1, len(squares))
+    before = np.arange(1.0, len(squares))
     after = before[::-1]
-    early, late = np.cumsum(squares)[:-1] / before, np.cumsum(squares[::-1])[-2::-1] / after
+    early, late = _running_sum(squares)[:-1] / before, _running_sum(squares[::-1])[-2::-1] / after
     cost = before * np.log(early) + after * np.log(late)
     return int(np.where(late > early, cost, np.inf).argmin()) + 1
 
 
 def _foot(squares: Samples, step: int, source: Source) -> int:
     """A step fitted to a gradual start lies partway up it. This is the foot of a ramp that fits better."""
-    power = squares / squares[: max(1, step // 2, step - source.samples_in(SMOOTHING_S))].mean()
+    power = squares / _mean(squares[: max(1, step // 2, step - source.samples_in(SMOOTHING_S))])
     fits = _ramp_fits(power, step, (1, *map(source.samples_in, RISES_S)))
     best = fits.max(axis=1)
     best[0] += GRADUAL_EVIDENCE
@@ -108,17 +118,23 @@ def _ramp_fits(power: Samples, step: int, rises: tuple[int, ...]) -> Samples:
 
     `power` is in units of the resting variance.
     """
-    count = len(power)
-    shapes, shape_means = _ramps(count, rises)
-    abouts = [max(0, step - rise // 5) for rise in rises]
+    count, longest = len(power), max(rises)
+    shapes, shape_means = _ramps(max(count, longest), rises)
+    tails = _running_sum(power[::-1])[::-1]
     heights = [
-        max(0.0, power[about:].sum() / (count - about) - 1) / means[count - about - 1]
-        for about, means in zip(abouts, shape_means, strict=True)
+        max(0.0, tails.item(about) / (count - about) - 1) / shape_means.item(ramp, count - about - 1)
+        for ramp, about in enumerate(max(0, step - rise // 5) for rise in rises)
     ]
-    variances = 1 + shapes * np.array(heights)[:, None]
-    padded = np.concatenate((power, np.zeros(step)))
-    gained = np.array([np.correlate(padded, weights, "valid") for weights in 1 - 1 / variances])
-    return np.asarray(gained - np.log(variances).cumsum(axis=1)[:, ::-1][:, : step + 1])
+    variances = 1 + shapes[:, :longest] * np.array(heights)[:, None]
+    inverses, logs = 1 / variances, np.log(variances)
+    # A ramp is a step to its full height, less what its rise falls short of that.
+    lengths = np.arange(count, count - step - 1, -1)
+    fits = (1 - inverses[:, -1:]) * tails[: step + 1] - logs[:, -1:] * lengths
+    fits += (logs[:, -1:] - logs).cumsum(axis=1).take(lengths - 1, axis=1, mode="clip")
+    padded = np.concatenate((power, np.zeros(longest)))
+    for fit, shortfall, rise in zip(fits, inverses - inverses[:, -1:], rises, strict=True):
+        fit -= np.correlate(padded[: step + rise], shortfall[:rise], "valid")
+    return np.asarray(fits)
 
 
 @lru_cache(maxsize=8)

@@ -1,6 +1,6 @@
 """One muscle over a whole recording, and what can be said of it alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -32,24 +32,32 @@ class WholeMuscle:
         self.raw = np.ascontiguousarray(usable(samples))
         self.filtered = filtered(self.raw, source, processing)
         self.rms = sliding_rms(self.filtered, self._window)
-        between_starts = pairwise([0, *(span.start for span in spans)])
-        peaks = (largest(self.rms[start:stop]) or 0.0 for start, stop in between_starts)
-        self._strongest_rms_before = list(accumulate(peaks, max))
-        usual_peak = mean(largest(self.rms[span.start : span.stop]) for span in spans)
-        self._resting_rms = RESTING_SHARE * (usual_peak or 0.0)
+        edges = [0, *(edge for span in spans for edge in (span.start, span.stop))]
+        peaks = [
+            largest(self.rms[start:stop]) for start, stop in pairwise(edges)
+        ]  # before a span, then in it
+        self._strongest_rms_before = list(accumulate((peak or 0.0 for peak in peaks), max))[::2]
+        self._resting_rms = RESTING_SHARE * (mean(peaks[1::2]) or 0.0)
 
     def track(self, index: int) -> Track:
         """Of the span with that index."""
-        span, length = self._spans[index], self._source.samples_in(ENVELOPE_S)
-        within, first = slice(span.start, span.stop), history_start(span.start, length)
-        return Track(
-            self._strongest_rms_before[index],
-            self.raw[max(0, span.start - self._window + 1) : span.start],
-            self.raw[within],
-            self.filtered[within],
-            self.rms[within],
-            sliding_rms(self.filtered[first : span.stop], length)[span.start - first :],
-        )
+        return next(self.tracks(range(index, index + 1)))
+
+    def tracks(self, indices: range) -> Iterator[Track]:
+        """Of neighbouring spans. One long envelope takes half the time of many short ones."""
+        length = self._source.samples_in(ENVELOPE_S)
+        first = history_start(self._spans[indices[0]].start, length)
+        envelope = sliding_rms(self.filtered[first : self._spans[indices[-1]].stop], length)
+        for index in indices:
+            start, stop = self._spans[index].start, self._spans[index].stop
+            yield Track(
+                self._strongest_rms_before[index],
+                self.raw[max(0, start - self._window + 1) : start],
+                self.raw[start:stop],
+                self.filtered[start:stop],
+                self.rms[start:stop],
+                envelope[start - first : stop - first],
+            )
 
     def details(self, track: Track) -> MuscleRound:
         """Without the onset, which belongs to a repetition."""

@@ -4,10 +4,13 @@ from dataclasses import asdict
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import signal, stats
 
 from app.emg.comparison import reference_from, symmetry
 from app.emg.inputs import Processing, Reference, Source, Target
+from app.emg.statistics import statistics
 from app.emg.units import conversion, normal_unit
 from app.errors import VastusError
 from tests.emg import recorded
@@ -89,6 +92,11 @@ def test_statistics_equal_scipy_s():
             "mav": np.abs(values).mean(),
         }
         assert asdict(measured) == pytest.approx(wanted, rel=1e-9)
+
+
+@given(st.lists(st.integers(-2, 2), min_size=6, max_size=200))
+def test_the_mode_is_the_least_of_the_commonest_values(values):
+    assert statistics(np.array([*values, np.nan, np.nan, np.nan])).mode == stats.mode(values).mode
 
 
 def test_statistics_that_have_no_value_are_null():

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 from app.emg.inputs import Processing, Source
+from app.emg.onsets import _ramp_fits
 from tests.emg import recorded
 from tests.emg.signals import analysed, burst_in_noise, envelope_of, lifts, muscles, seconds, session
 
@@ -22,6 +24,21 @@ def test_nine_in_ten_onsets_are_within_10_ms(snr_db, rate_hz, processing):
         (found,) = analysed(samples, -samples, source=Source(rate_hz), processing=processing).repetitions
         errors_s.append(abs(found.vl_onset_s - start / rate_hz))
     assert np.quantile(errors_s, 0.9) <= 0.01
+
+
+@pytest.mark.parametrize(("count", "step"), [(350, 200), (120, 40), (60, 59)])
+def test_each_ramp_s_fit_is_the_gaussian_likelihood_summed_directly(count, step):
+    rises = (1, 25, 200)
+    power = np.random.default_rng(0).chisquare(1, count) * np.where(np.arange(count) < step, 1, 30)
+    for rise, fits in zip(rises, _ramp_fits(power, step, rises), strict=True):
+        shape = np.minimum(1, np.arange(1, count + 1) / rise) ** 2
+        about = max(0, step - rise // 5)
+        variance = 1 + shape * max(0, power[about:].mean() - 1) / shape[: count - about].mean()
+        ramps = [
+            norm.logpdf(power[at:] ** 0.5, scale=variance[: count - at] ** 0.5) for at in range(step + 1)
+        ]
+        gains = [(ramp - norm.logpdf(power[at:] ** 0.5)).sum() for at, ramp in enumerate(ramps)]
+        assert fits / 2 == pytest.approx(gains)
 
 
 def test_a_gradual_start_is_traced_back_to_its_foot():

@@ -5,7 +5,9 @@ from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose, assert_array_equal
 
+from app.emg.inputs import ENVELOPE_S, Processing, RoundSpan, Source
 from app.emg.rms import SlidingRms, sliding_rms, window_rms
+from app.emg.whole_muscle import WholeMuscle
 from tests.emg.signals import direct_rms, emg_noise
 
 
@@ -79,3 +81,18 @@ def test_the_samples_are_left_as_they_were():
     samples = emg_noise(3000)
     sliding_rms(samples, 1000)
     assert_array_equal(samples, emg_noise(3000))
+
+
+def test_a_round_s_envelope_has_the_same_bits_alone_among_others_and_in_one_pass():
+    samples, spans = (
+        wild(9000, 0, 0.01),
+        [RoundSpan(1, 333, 2000), RoundSpan(2, 2000, 4100), RoundSpan(3, 7001, 9500)],
+    )
+    muscle = WholeMuscle(samples, spans, Source(1000), Processing(), None)
+    whole = sliding_rms(samples, round(1000 * ENVELOPE_S))
+    for index, (span, track) in enumerate(zip(spans, muscle.tracks(range(3)), strict=True)):
+        assert_array_equal(track.envelope, whole[span.start : span.stop])
+        assert_array_equal(muscle.track(index).envelope, track.envelope)
+        assert track.strongest_rms_before == pytest.approx(
+            np.nanmax([0, *direct_rms(samples, 1000)[: span.start]])
+        )
