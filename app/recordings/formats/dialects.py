@@ -1,5 +1,8 @@
 """Text, read as the program that wrote it meant it."""
 
+from collections.abc import Iterator
+from types import ModuleType
+
 from app.recordings.formats import (
     biometrics,
     discover,
@@ -7,7 +10,6 @@ from app.recordings.formats import (
     lvm,
     noraxon,
     openbci,
-    opensignals,
     serial_log,
     table,
     vicon,
@@ -16,11 +18,19 @@ from app.recordings.options import ReadOptions
 from app.recordings.recording import Recording
 from app.recordings.text.cursor import Cursor
 
-DIALECTS = (lvm, biometrics, discover, emgworks, noraxon, vicon, opensignals, openbci, serial_log)
-
 
 def read_text(cursor: Cursor, options: ReadOptions) -> Recording:
     lines = cursor.peek(200)
-    dialect = next((each for each in DIALECTS if each.recognises(lines)), table)
+    dialect = next((each for each in _dialects(lines) if each.recognises(lines)), table)
     recording: Recording = dialect.read(cursor, options)
     return recording
+
+
+def _dialects(lines: list[str]) -> Iterator[ModuleType]:
+    """In the order in which they are asked."""
+    yield from (lvm, biometrics, discover, emgworks, noraxon, vicon)
+    if any("OpenSignals" in line or "EndOfHeader" in line for line in lines[:4]):
+        from app.recordings.formats import opensignals  # it loads pydantic, in a tenth of a second
+
+        yield opensignals
+    yield from (openbci, serial_log)

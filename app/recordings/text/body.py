@@ -19,7 +19,7 @@ from app.recordings.limits import MAX_VALUES, check_size
 from app.recordings.options import DecimalMark
 from app.recordings.recording import Note, Samples
 from app.recordings.text.cells import clock_seconds, decimal_mark, is_missing, is_summary, is_value, number
-from app.recordings.text.cursor import Cursor
+from app.recordings.text.cursor import LONG_TEXT, Cursor
 from app.recordings.text.separators import SPACES, split
 
 # A "sparse" column was empty in the first rows. It may turn out to hold numbers or remarks.
@@ -27,7 +27,6 @@ Kind = Literal["number", "clock", "sparse", "text"]
 MOST_DAMAGED_SHARE = 0.01
 MOST_SUMMARY_ROWS = 20
 LONG_TABLE_VALUES = 500_000
-LONG_TEXT = 10_000_000  # characters
 PARSING_THREADS = 3
 GROWTH = 4
 SPARE_ROOM = 1.1  # times the rows that the first block and the size of the text promise

@@ -13,6 +13,7 @@ from app.errors import TooLarge
 from app.recordings.limits import MAX_LINE_CHARACTERS
 
 BLOCK_CHARACTERS = 1 << 19
+LONG_TEXT = 10_000_000  # characters
 
 
 class Cursor:
@@ -64,9 +65,14 @@ class Cursor:
             if found:
                 return
 
+    def _next_block(self) -> int:
+        """In a long text the first block goes through a slower parser, and each later call should count."""
+        if self.size <= LONG_TEXT:
+            return BLOCK_CHARACTERS
+        return 2 * BLOCK_CHARACTERS if self._buffer else BLOCK_CHARACTERS // 8
+
     def _read_more(self) -> bool:
-        # Most files end within the first block. In the others, each call of a parser should count.
-        text = self._stream.read(BLOCK_CHARACTERS * (2 if self._buffer else 1))
+        text = self._stream.read(self._next_block())
         rest = self._stream.readline(MAX_LINE_CHARACTERS)
         if len(rest) == MAX_LINE_CHARACTERS:
             raise TooLarge(
