@@ -79,7 +79,7 @@ def measure():
         folder = Path(name)
         yield no_slower("`vastus analyze` of 40 s, whole process", *race(folder, 40, 7)[:2])
         tenth_s, their_tenth_s, *_ = race(folder, 360, 3)
-        hour_s, their_hour_s, peak_mb, their_peak_mb = race(folder, 3600, 3)
+        hour_s, their_hour_s, peak_mb, their_peak_mb = race(folder, 3600, 7)
     yield no_slower("`vastus analyze` of an hour of CSV", hour_s, their_hour_s)
     peer = f"pandas script: {their_peak_mb:.0f} MB"
     yield Figure("Its peak memory", f"{peak_mb:.0f} MB", peer, "under 500 MB", peak_mb < 500)
