@@ -1,6 +1,6 @@
 """Writes a file whole or not at all."""
 
-import secrets
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,7 +19,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once it is complete."""
     if path.exists() and not path.is_file():
         raise VastusError(f"Cannot write {path}: it is not a file. Choose another name.")
-    draft = path.with_name(f".vastus-{secrets.token_hex(4)}.part")
+    draft = path.with_name(f".vastus-{os.urandom(4).hex()}.part")
     try:
         try:
             with draft.open("xb") as file:

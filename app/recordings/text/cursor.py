@@ -69,7 +69,7 @@ class Cursor:
         """In a long text the first block goes through a slower parser, and each later call should count."""
         if self.size <= LONG_TEXT:
             return BLOCK_CHARACTERS
-        return 2 * BLOCK_CHARACTERS if self._buffer else BLOCK_CHARACTERS // 8
+        return 4 * BLOCK_CHARACTERS if self._buffer else BLOCK_CHARACTERS // 8
 
     def _read_more(self) -> bool:
         text = self._stream.read(self._next_block())

@@ -24,7 +24,7 @@ def parsed(
             csv.ConvertOptions(
                 column_types=dict.fromkeys(wanted, pyarrow.float64()),
                 include_columns=wanted,
-                null_values=["", " "],
+                null_values=["", " "] if " " in block else [""],
                 decimal_point=decimal_mark,
             ),
         )
