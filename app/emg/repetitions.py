@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from app.emg.angle import Flexion
 from app.emg.inputs import Samples, Source
 from app.emg.movements import Movement
-from app.emg.onsets import onset
+from app.emg.onsets import onsets
 from app.emg.result import Repetition
 from app.emg.series import largest
 
@@ -21,14 +21,12 @@ def describe(
 ) -> list[Repetition]:
     """`channels` are VL and VM after the filter, and `rms` their sliding RMS."""
     rate_hz = source.sample_rate_hz
+    vl_onsets_s, vm_onsets_s = (_onsets_s(movements, channel, source) for channel in channels)
     repetitions = []
     for index, movement in enumerate(movements):
         previous_stop = movements[index - 1].stop if index else 0
         next_start = movements[index + 1].start if index + 1 < len(movements) else len(channels[0])
-        first = max(previous_stop, movement.start - source.samples_in(SEARCH_BEFORE_S))
-        last = min(movement.stop, movement.risen + source.samples_in(SEARCH_AFTER_S))
-        onsets = [onset(channel[first:last], movement.risen - first, source) for channel in channels]
-        vl_onset_s, vm_onset_s = (None if at is None else (first + at) / rate_hz for at in onsets)
+        vl_onset_s, vm_onset_s = vl_onsets_s[index], vm_onsets_s[index]
         vl_max, vm_max = (largest(curve[movement.start : movement.stop]) for curve in rms)
         # The knee is already under way at the start, so the range takes in the rest on either side.
         margin = source.samples_in(SEARCH_AFTER_S)
@@ -48,6 +46,17 @@ def describe(
             )
         )
     return repetitions
+
+
+def _onsets_s(movements: Sequence[Movement], channel: Samples, source: Source) -> list[float | None]:
+    firsts, bursts, previous_stop = [], [], 0
+    for movement in movements:
+        firsts.append(first := max(previous_stop, movement.start - source.samples_in(SEARCH_BEFORE_S)))
+        last = min(movement.stop, movement.risen + source.samples_in(SEARCH_AFTER_S))
+        bursts.append((channel[first:last], movement.risen - first))
+        previous_stop = movement.stop
+    found = zip(firsts, onsets(bursts, source), strict=True)
+    return [None if at is None else (first + at) / source.sample_rate_hz for first, at in found]
 
 
 def _delay_ms(vl_onset_s: float | None, vm_onset_s: float | None) -> float | None:

@@ -3,7 +3,8 @@ import pytest
 from scipy.stats import norm
 
 from app.emg.inputs import Processing, Source
-from app.emg.onsets import _ramp_fits
+from app.emg.onsets import onset, onsets
+from app.emg.rises import ramp_fits
 from tests.emg import recorded
 from tests.emg.signals import analysed, burst_in_noise, envelope_of, lifts, muscles, seconds, session
 
@@ -30,7 +31,7 @@ def test_nine_in_ten_onsets_are_within_10_ms(snr_db, rate_hz, processing):
 def test_each_ramp_s_fit_is_the_gaussian_likelihood_summed_directly(count, step):
     rises = (1, 25, 200)
     power = np.random.default_rng(0).chisquare(1, count) * np.where(np.arange(count) < step, 1, 30)
-    for rise, fits in zip(rises, _ramp_fits(power, step, rises), strict=True):
+    for rise, fits in zip(rises, ramp_fits(power[None], np.array([step]), rises)[0], strict=True):
         shape = np.minimum(1, np.arange(1, count + 1) / rise) ** 2
         about = max(0, step - rise // 5)
         variance = 1 + shape * max(0, power[about:].mean() - 1) / shape[: count - about].mean()
@@ -39,6 +40,18 @@ def test_each_ramp_s_fit_is_the_gaussian_likelihood_summed_directly(count, step)
         ]
         gains = [(ramp - norm.logpdf(power[at:] ** 0.5)).sum() for at, ramp in enumerate(ramps)]
         assert fits / 2 == pytest.approx(gains)
+
+
+def test_many_onsets_at_once_are_those_found_one_by_one():
+    bursts = []
+    for seed in range(60):
+        samples, start = burst_in_noise(20, seed, 1000)
+        first, stop = start - (600, 600, 600, 190, 0)[seed % 5], start + (400, 400, 120)[seed % 3]
+        bursts.append((samples[first:stop], start - first + 100))
+    found = onsets(bursts, Source(1000))
+    assert found == [onset(samples, risen, Source(1000)) for samples, risen in bursts]
+    assert found[4::5] == [None] * 12
+    assert found[::5] == pytest.approx([600] * 12, abs=15)
 
 
 def test_a_gradual_start_is_traced_back_to_its_foot():
