@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from app.cli.processor import tune_memory
 from app.emg.rms import sliding_rms
 from tests.benchmarks.figures import Figure, best_seconds
 
@@ -29,6 +30,7 @@ def by_pandas(channels):
 
 
 def measure():
+    tune_memory()  # as every `vastus` process does; or glibc may hand each call fresh pages
     for count, repeats in ((40_000, 200), (3_600_000, 9)):
         yield from _speed(np.random.default_rng(0).standard_normal((2, count)), repeats)
     ours, *peers = (_error_after_a_spike(each) for each in (by_vastus, by_bottleneck, by_pandas))
