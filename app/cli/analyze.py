@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli.processor import side_by_side
+from app.cli.processor import in_threads, side_by_side
 from app.cli.reading import (
     FilesArgument,
     FilterOption,
@@ -43,7 +43,6 @@ def analyze(
     notch: NotchOption = None,
 ) -> None:
     """Measure a recording: RMS, |VL-VM| and the maxima of each round."""
-    from app.emg.analysis import in_turn
     from app.emg.inputs import Processing, even_rounds
     from app.recordings.measuring import measure
     from app.recordings.reader import read_recording
@@ -55,8 +54,8 @@ def analyze(
         check_destination(destination, files)
     selection = select(read_recording(files, reading), reading)
     spans = even_rounds(selection.signal.source.sample_rate_hz, rounds, round_seconds)
-    is_long = len(selection.signal) > LONG_SAMPLES
-    result = measure(selection, spans, processing, side_by_side if is_long else in_turn)
+    runners = (side_by_side, in_threads) if len(selection.signal) > LONG_SAMPLES else ()
+    result = measure(selection, spans, processing, *runners)
     title = ", ".join(file.name for file in files)
 
     if plot:

@@ -7,6 +7,7 @@ import re
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from contextvars import copy_context
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,15 @@ def tune_memory() -> None:
     atexit.register(gc.freeze)  # or the interpreter's last act is to search all that was loaded for garbage
     # Once glibc has freed a block of this size it reuses smaller ones, and not fresh pages for each.
     bytes(REUSED_BYTES)
+
+
+def in_threads(jobs: Sequence[Callable[[], Any]]) -> list[Any]:
+    """Their results. It pays for a few jobs that spend their time in long numpy calls."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(MOST_PROCESSES) as threads:
+        running = [threads.submit(copy_context().run, job) for job in jobs]  # numpy's error state is in it
+        return [each.result() for each in running]
 
 
 def side_by_side(jobs: Sequence[Callable[[], Any]]) -> list[Any]:

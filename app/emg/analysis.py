@@ -12,7 +12,7 @@ import numpy as np
 from app.emg.angle import flexion_from
 from app.emg.faults import Fault
 from app.emg.filters import applicable
-from app.emg.inputs import Processing, Reference, RoundSpan, Signal, Target
+from app.emg.inputs import Processing, Reference, RoundSpan, Samples, Signal, Target
 from app.emg.movements import find_movements
 from app.emg.quality import Finding, merged_warnings, source_warnings
 from app.emg.repetitions import describe
@@ -61,17 +61,25 @@ def analyze(
     reference: Reference | None = None,
     *,
     run_jobs: JobRunner = in_turn,
+    run_here: JobRunner = in_turn,
 ) -> Result:
     """Measures the rounds that the signal reaches, and finds the repetitions in all of it.
 
     Most of the work is in jobs that change nothing they share, so `run_jobs` may run them side by side.
+    `run_here` gets the two whose results are too large to send between processes.
     """
     _check_order(spans)
     source = signal.source
     processing = applicable(processing, source)
     reached = [span for span in spans if span.start < len(signal)]
-    vl = WholeMuscle(signal.vl, reached, source, processing, reference.vl_rms if reference else None)
-    vm = WholeMuscle(signal.vm, reached, source, processing, reference.vm_rms if reference else None)
+
+    def whole(samples: Samples, reference_rms: float | None) -> Job:
+        return partial(WholeMuscle, samples, reached, source, processing, reference_rms)
+
+    vl_rms, vm_rms = (reference.vl_rms, reference.vm_rms) if reference else (None, None)
+    vl: WholeMuscle
+    vm: WholeMuscle
+    vl, vm = run_here([whole(signal.vl, vl_rms), whole(signal.vm, vm_rms)])
     flexion = flexion_from(signal.angle_deg, source)
 
     def find_repetitions() -> tuple[list[Repetition], str]:

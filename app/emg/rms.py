@@ -17,7 +17,7 @@ LARGEST_SAMPLE = 1e150
 _LARGEST_SQUARE = LARGEST_SAMPLE**2
 _PAIRINGS = 3
 ANCHOR = 1 << _PAIRINGS
-_SLAB_SAMPLES = 49_152  # so that the working arrays stay in the processor's cache
+_SLAB_SAMPLES = 98_304  # so that the working arrays stay in the processor's cache
 
 
 def usable(samples: ArrayLike) -> Samples:

@@ -11,10 +11,14 @@ from app.recordings.selection import Selection
 
 
 def measure(
-    selection: Selection, spans: Sequence[RoundSpan], processing: Processing, run_jobs: JobRunner = in_turn
+    selection: Selection,
+    spans: Sequence[RoundSpan],
+    processing: Processing,
+    run_jobs: JobRunner = in_turn,
+    run_here: JobRunner = in_turn,
 ) -> Result:
     """The result, with what the reader assumed or repaired among its warnings."""
-    result = analyze(selection.signal, spans, processing, run_jobs=run_jobs)
+    result = analyze(selection.signal, spans, processing, run_jobs=run_jobs, run_here=run_here)
     return replace(result, warnings=[*result.warnings, *as_warnings(selection.notes)])
 
 

@@ -5,9 +5,11 @@ import signal
 import subprocess
 import sys
 
+import numpy as np
 import psutil
 import pytest
 
+from app.cli.processor import in_threads
 from tests.support.processes import Process
 from tests.support.waiting import wait_for
 
@@ -82,3 +84,8 @@ def has_ended(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def test_a_job_in_a_thread_has_its_caller_s_numpy_error_state():
+    with np.errstate(over="ignore"):
+        assert in_threads([lambda: np.geterr()["over"], int]) == ["ignore", 0]
