@@ -1,7 +1,7 @@
 """Turns the rows of a table into columns of numbers.
 
-A block of clean rows goes through numpy's parser, or Arrow's in a long table. Any other block is
-taken cell by cell.
+A block of clean rows goes through numpy's parser. In a long table it goes through that for fixed decimals,
+or else Arrow's. Any other block is taken cell by cell.
 """
 
 import re
@@ -18,6 +18,7 @@ from app.errors import VastusError
 from app.recordings.limits import MAX_VALUES, check_size
 from app.recordings.options import DecimalMark
 from app.recordings.recording import Note, Samples
+from app.recordings.text import fixed_point
 from app.recordings.text.cells import clock_seconds, decimal_mark, is_missing, is_summary, is_value, number
 from app.recordings.text.cursor import LONG_TEXT, Cursor
 from app.recordings.text.separators import SPACES, split
@@ -56,7 +57,7 @@ class Body:
         self._needed = [index for index, kind in enumerate(self.kinds) if kind in ("number", "clock")]
 
     def read(self, cursor: Cursor, until: re.Pattern[str] | None = None) -> "Body":
-        # Arrow lets go of the interpreter, so a few blocks are parsed on other cores while the next are read.
+        # The quick parsers let go of the interpreter, so other cores parse blocks while the next are read.
         waiting: deque[tuple[int, str, Future[list[Samples] | None] | None]] = deque()
         with ThreadPoolExecutor(PARSING_THREADS) as threads:
             for first_line, block in cursor.blocks(until):
@@ -129,10 +130,8 @@ class Body:
             return None
         if self.decimal is None and "." in block:
             return None
-        from app.recordings.text.long_tables import parsed
-
         mark = "," if self.decimal == "comma" else "."
-        return partial(parsed, block, self.separator, mark, width, self._read)
+        return partial(_parsed_quickly, block, self.separator, mark, width, self._read)
 
     def _of_block(self, block: str, first_line: int) -> list[Samples]:
         lines = block.split("\n")
@@ -268,6 +267,16 @@ class Body:
                 if kind != "sparse":
                     damage.setdefault(line_numbers[row], f"has {cell.strip()[:40]!r} in column {index + 1}")
         return values
+
+
+def _parsed_quickly(
+    block: str, separator: str, decimal_mark: str, width: int, read: Sequence[int]
+) -> list[Samples] | None:
+    if columns := fixed_point.parsed(block, separator, decimal_mark, width, read):
+        return columns
+    from app.recordings.text import long_tables
+
+    return long_tables.parsed(block, separator, decimal_mark, width, read)
 
 
 def ending(cell: str) -> str:
