@@ -6,6 +6,8 @@ from app.emg.inputs import Samples
 from app.emg.result import Statistics, known
 from app.emg.series import sum_of_squares
 
+_FIRST_LOOK = 1024  # values
+
 
 def statistics(samples: Samples) -> Statistics | None:
     """Of the samples present. The mode is the least of the commonest values, and None if none repeats."""
@@ -32,9 +34,15 @@ def statistics(samples: Samples) -> Statistics | None:
 
 
 def _mode(ascending: Samples) -> float | None:
-    """`lasts` marks where a value goes on for some length, which grows until it would mark nothing."""
-    lasts, step = ascending[1:] == ascending[:-1], 1
-    while step:
-        longer = lasts[step:] & lasts[:-step]
-        lasts, step = (longer, 2 * step) if np.count_nonzero(longer) else (lasts, step // 2)
-    return float(ascending[lasts.argmax()]) if np.count_nonzero(lasts) else None
+    """If a value repeats among every 2nth, each one as common repeats among every nth. Only those are counted."""
+    step = len(ascending) // _FIRST_LOOK + 1
+    while step > 2 and not len(_repeated(ascending[::step])):
+        step //= 2
+    if not len(candidates := _repeated(ascending[:: max(1, step // 2)])):
+        return None
+    counts = ascending.searchsorted(candidates, "right") - ascending.searchsorted(candidates)
+    return float(candidates[counts.argmax()])
+
+
+def _repeated(ascending: Samples) -> Samples:
+    return ascending[1:].compress(ascending[1:] == ascending[:-1])

@@ -99,6 +99,14 @@ def test_the_mode_is_the_least_of_the_commonest_values(values):
     assert statistics(np.array([*values, np.nan, np.nan, np.nan])).mode == stats.mode(values).mode
 
 
+@pytest.mark.parametrize("levels", [3, 100, 3000, 100_000, 10**8])
+def test_the_mode_of_a_long_signal_of_any_resolution(levels):
+    random = np.random.default_rng(levels)
+    for count in random.integers(30_000, 70_000, 10):
+        values = random.integers(0, levels, count).astype(float)
+        assert statistics(values).mode == stats.mode(values).mode
+
+
 def test_statistics_that_have_no_value_are_null():
     result = analysed(np.full(8000, 0.1), emg_noise(8000))
     assert (result.vl.statistics.sd, result.vl.statistics.skewness, result.vm.statistics.mode) == (
