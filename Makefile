@@ -1,4 +1,4 @@
-# Each target installs what it needs into .venv. Python 3.11 or newer and make are all that must be there.
+# Each target installs what it needs, given Python 3.11 or newer and make. See docs/development.md.
 
 PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$python && break; done)
@@ -13,7 +13,7 @@ PIP_INSTALL := $(BIN)/python -m pip install --quiet --quiet --disable-pip-versio
 MODULES := web/node_modules/.package-lock.json
 DASHBOARD := app/static/index.html
 
-.PHONY: help demo test check check-python check-web format bench wheel constraints types browser
+.PHONY: help demo test check check-python check-web format bench wheel constraints types servers browser
 
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-12s %s\n", $$1, $$2 }'
@@ -21,7 +21,7 @@ help: ## List the targets
 demo: .venv/has-web $(DASHBOARD) ## Run a simulated clinic and print its link. ARGS="--port 8080" is passed on
 	$(BIN)/vastus demo $(ARGS)
 
-test: check $(DASHBOARD) browser ## Run every check and test. ARGS="tests/emg" is passed to pytest
+test: check $(DASHBOARD) servers browser ## Run every check and test. ARGS="tests/emg" is passed to pytest
 	$(BIN)/pytest --quiet --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder --durations 15 $(ARGS)
 
 check: .venv/has-test ## Run the linters, the type checkers and the dashboard's unit tests
@@ -42,7 +42,7 @@ format: .venv/has-test $(MODULES) ## Format the code, and mend what the linters 
 	$(BIN)/ruff format .
 	$(NPM) run format
 
-bench: .venv/has-test .venv/has-bench $(DASHBOARD) browser ## Run the benchmarks, or those named in ARGS
+bench: .venv/has-test .venv/has-bench $(DASHBOARD) servers browser ## Run the benchmarks, or those named in ARGS
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 wheel: .venv/has-test ## Build the source archive and the wheel into dist/
@@ -58,7 +58,10 @@ types: $(MODULES) | .venv/has-web ## Generate the dashboard's API types from the
 		print(json.dumps(create_app(Settings()).openapi()))' > web/openapi.json
 	$(NPM) run types
 
-# Finds or installs Chromium once, so that pytest's workers do not race to.
+# These find or install PostgreSQL, nats-server and Chromium once, so that pytest's workers do not race to.
+servers: .venv/has-test
+	@$(BIN)/python -m tests.support.programs
+
 browser: .venv/has-test
 	@$(BIN)/python -c 'from tests.support.browser import chromium_path; from playwright.sync_api import sync_playwright; \
 		driver = sync_playwright().start(); print(chromium_path(driver)); driver.stop()'

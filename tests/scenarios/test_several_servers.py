@@ -1,11 +1,9 @@
 """Two real servers on one PostgreSQL and a real nats-server, behind a balancer that the test points."""
 
 import signal
-import sysconfig
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,12 +16,11 @@ from app.storage import owners
 from tests.support.cpm_station import CpmStation
 from tests.support.direct_sums import assert_equals_direct_sums, stored_signal
 from tests.support.processes import Process, free_port, vastus
+from tests.support.programs import program_path
 from tests.support.proxy import Proxy
 from tests.support.server import Site, ok, refusal
 from tests.support.viewer import Viewer
 from tests.support.waiting import wait_for
-
-NATS_SERVER = Path(sysconfig.get_path("scripts")) / "nats-server"
 
 
 class Balancer(Proxy):
@@ -41,7 +38,8 @@ class Cluster(ExitStack):
         self._servers_url = database_url.replace(f":{port}/", f":{self.way_to_database.port}/")
 
     def start_nats(self):
-        self.nats = self._run("nats", "--addr", "127.0.0.1", "--port", self._nats_port, program=[NATS_SERVER])
+        address = ("--addr", "127.0.0.1", "--port", self._nats_port)
+        self.nats = self._run("nats", *address, program=[program_path("nats-server")])
         self.nats.wait_for_output("Server is ready")
 
     def servers(self, *names):
