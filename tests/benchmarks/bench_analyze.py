@@ -2,9 +2,10 @@
 
 The files are CSV with a time column and two channels at 1 kHz. The script reads one with `read_csv`, and
 takes the RMS with `rolling` and the maxima with `groupby`. Vastus also finds repetitions, onsets, spectra and
-faults. Both measure rounds of 8 s to the end of the file, and their maxima are checked to agree. The time is
-the best of several turns, and the memory is the largest resident size of one process. For a long file Vastus
-uses every core, and the script one.
+faults. Both measure rounds of 8 s to the end of the file, and their maxima are checked to agree. The hour is
+also raced with the default 5 rounds, for which Vastus still takes the RMS and the repetitions of all of it.
+The time is the best of several turns, and the memory is the largest resident size of one process. For a long
+file Vastus uses every core, and the script one.
 """
 
 import json
@@ -59,13 +60,14 @@ class Run:
         self.peak_mb = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def race(folder, seconds, repeats):
-    write_recording(path := folder / f"{seconds}.csv", seconds)
-    ours = Run(folder, *VASTUS, "analyze", path, "--json", "--rounds", seconds // 8)
+def race(folder, seconds, rounds, repeats):
+    if not (path := folder / f"{seconds}.csv").exists():
+        write_recording(path, seconds)
+    ours = Run(folder, *VASTUS, "analyze", path, "--json", "--rounds", rounds)
     theirs = Run(folder, sys.executable, "-c", PANDAS_SCRIPT, path)
     times_s = best_seconds(ours, theirs, repeats=repeats)
     maxima = [each["vl_rms_max"] for each in json.loads(ours.output)["rounds"]]
-    np.testing.assert_allclose(maxima, json.loads(theirs.output.splitlines()[0]), rtol=1e-6)
+    np.testing.assert_allclose(maxima, json.loads(theirs.output.splitlines()[0])[:rounds], rtol=1e-6)
     return *times_s, ours.peak_mb, theirs.peak_mb
 
 
@@ -77,10 +79,11 @@ def no_slower(work, ours_s, theirs_s):
 def measure():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        yield no_slower("`vastus analyze` of 40 s, whole process", *race(folder, 40, 7)[:2])
-        tenth_s, their_tenth_s, *_ = race(folder, 360, 3)
-        hour_s, their_hour_s, peak_mb, their_peak_mb = race(folder, 3600, 7)
-    yield no_slower("`vastus analyze` of an hour of CSV", hour_s, their_hour_s)
+        yield no_slower("`vastus analyze` of 40 s, whole process", *race(folder, 40, 5, 7)[:2])
+        tenth_s, their_tenth_s, *_ = race(folder, 360, 45, 3)
+        yield no_slower("The same for an hour of CSV, in 5 rounds", *race(folder, 3600, 5, 7)[:2])
+        hour_s, their_hour_s, peak_mb, their_peak_mb = race(folder, 3600, 450, 7)
+    yield no_slower("The hour in 450 rounds", hour_s, their_hour_s)
     peer = f"pandas script: {their_peak_mb:.0f} MB"
     yield Figure("Its peak memory", f"{peak_mb:.0f} MB", peer, "under 500 MB", peak_mb < 500)
     growth, peer = hour_s / tenth_s, f"pandas script: {their_hour_s / their_tenth_s:.1f} x"
